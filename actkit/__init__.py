@@ -1,0 +1,77 @@
+"""A Jupyter course and library for insurance risk. Start with `actkit lab`."""
+
+from typing import TYPE_CHECKING
+
+from actkit.lazy import load_on_use
+
+if TYPE_CHECKING:
+    from actkit import (
+        aggregate,
+        datasets,
+        evt,
+        hierarchical,
+        moments,
+        reinsurance,
+        severity,
+        vasicek,
+    )
+    from actkit.aggregate import compound
+    from actkit.arguments import DoubtWarning, column, show_doubts
+    from actkit.course import check
+    from actkit.datasets import read_table
+    from actkit.distributions import (
+        GB2,
+        GEV,
+        GPD,
+        Binomial,
+        Burr,
+        Distribution,
+        Exponential,
+        Gamma,
+        GridDistribution,
+        Lognormal,
+        LognormalPareto,
+        Mixture,
+        NegativeBinomial,
+        Pareto,
+        Poisson,
+        SimulatedDistribution,
+        Spliced,
+        Weibull,
+        WeibullPareto,
+    )
+    from actkit.losses import Coverage, LossTable, risk_table
+    from actkit.severity import compare, fit
+    from actkit.ui import use_style
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "GB2", "GEV", "GPD", "Binomial", "Burr", "Coverage", "Distribution", "DoubtWarning",
+    "Exponential", "Gamma", "GridDistribution", "Lognormal", "LognormalPareto", "LossTable",
+    "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "Spliced",
+    "Weibull", "WeibullPareto", "aggregate", "check", "column", "compare", "compound", "datasets",
+    "evt", "fit", "hierarchical", "moments", "read_table", "reinsurance", "risk_table", "severity",
+    "show_doubts", "use_style", "vasicek",
+]  # fmt: skip
+
+__getattr__ = load_on_use(
+    __name__,
+    arguments=["DoubtWarning", "column", "show_doubts"],
+    distributions=[
+        "GB2", "GEV", "GPD", "Binomial", "Burr", "Distribution", "Exponential", "Gamma",
+        "GridDistribution", "Lognormal", "LognormalPareto", "Mixture", "NegativeBinomial", "Pareto",
+        "Poisson", "SimulatedDistribution", "Spliced", "Weibull", "WeibullPareto",
+    ],
+    losses=["Coverage", "LossTable", "risk_table"],
+    datasets=["datasets", "read_table"],
+    ui=["use_style"],
+    moments=["moments"],
+    severity=["severity", "compare", "fit"],
+    aggregate=["aggregate", "compound"],
+    evt=["evt"],
+    vasicek=["vasicek"],
+    hierarchical=["hierarchical"],
+    reinsurance=["reinsurance"],
+    course=["check"],
+)  # fmt: skip

@@ -1,0 +1,216 @@
+"""Checks of what users pass in. Every error names the argument, its value and the cure."""
+
+import difflib
+import math
+import numbers
+import re
+import sys
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+
+class DoubtWarning(UserWarning):
+    """A result was computed but may mislead: no convergence, an infinite mean, a short grid."""
+
+
+def doubt(message: str) -> None:
+    """Issue a `DoubtWarning` that points at the user's own line."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("actkit."):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, DoubtWarning, stacklevel=level)
+
+
+@contextmanager
+def collect_doubts() -> Iterator[list[str]]:
+    """Gather the doubts raised in the block into the yielded list. Other warnings pass on."""
+    doubts: list[str] = []
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", DoubtWarning)
+        show_other = warnings.showwarning
+
+        def show(message: Any, category: Any, *where: Any) -> None:
+            if not issubclass(category, DoubtWarning):
+                show_other(message, category, *where)
+            elif str(message) not in doubts:
+                doubts.append(str(message))
+
+        warnings.showwarning = show  # type: ignore[assignment]
+        yield doubts
+
+
+@contextmanager
+def show_doubts() -> Iterator[None]:
+    """Print each `DoubtWarning` of the block as ordinary text, for when you expect one."""
+    with collect_doubts() as doubts:
+        yield
+    for message in doubts:
+        print(f"Doubt: {message}")
+
+
+def number(name: str, value: Any, *, infinite: bool = False) -> float:
+    """Return `value` as a float. It must be finite unless `infinite` is set."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"{name} must be a single number, not {_brief(value)}.")
+    if math.isnan(value) or (math.isinf(value) and not infinite):
+        raise ValueError(f"{name} must be a finite number, not {value}.")
+    return float(value)
+
+
+def positive(name: str, value: Any, *, infinite: bool = False) -> float:
+    """Return `value` as a float above zero."""
+    checked = number(name, value, infinite=infinite)
+    if checked <= 0:
+        raise ValueError(f"{name} must be above zero, not {checked:g}.")
+    return checked
+
+
+def non_negative(name: str, value: Any, *, infinite: bool = False) -> float:
+    """Return `value` as a float of zero or more."""
+    checked = number(name, value, infinite=infinite)
+    if checked < 0:
+        raise ValueError(f"{name} must be zero or more, not {checked:g}.")
+    return checked
+
+
+def whole_number(name: str, value: Any, *, minimum: int = 1) -> int:
+    """Return `value` as an int of at least `minimum`."""
+    checked = number(name, value)
+    if not checked.is_integer() or checked < minimum:
+        raise ValueError(f"{name} must be a whole number of at least {minimum}, not {checked:g}.")
+    return int(checked)
+
+
+def probability(name: str, value: Any, *, ends: bool = True) -> float:
+    """Return `value` as a float from 0 to 1; without `ends`, strictly between them."""
+    return float(probabilities(name, number(name, value), ends=ends))
+
+
+def probabilities(name: str, values: ArrayLike, *, ends: bool = True) -> Floats:
+    """Return `values` as an array from 0 to 1; without `ends`, strictly between them."""
+    array = floats(name, values)
+    inside = (array >= 0) & (array <= 1) if ends else (array > 0) & (array < 1)
+    if not inside.all():
+        bad = array[~inside].flat[0]
+        span = "from 0 to 1" if ends else "strictly between 0 and 1"
+        cure = f" For {bad:g}%, write {bad / 100:g}." if 1 < bad <= 100 else ""
+        raise ValueError(f"{name} must lie {span}, not {bad:g}.{cure}")
+    return array
+
+
+def floats(name: str, values: Any) -> Floats:
+    """Return `values` as a float array of any shape, with missing values as NaN."""
+    kind = getattr(getattr(values, "dtype", None), "kind", "f")
+    if kind in "mM":
+        raise ValueError(f"{name} holds dates, not numbers. Pick a column of amounts.")
+    try:
+        if isinstance(values, pd.Series):
+            return values.to_numpy(dtype=float, na_value=np.nan)
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} must hold numbers ({error}). ak.read_table converts amounts written as text."
+        ) from None
+
+
+def sample(name: str, values: Any, *, minimum: int = 1) -> Floats:
+    """Return data as a one-dimensional array of at least `minimum` finite floats."""
+    array = floats(name, values)
+    if array.ndim != 1:
+        raise ValueError(
+            f"{name} must be one column of numbers, but has shape {array.shape}. "
+            "From a table, pick one column."
+        )
+    refuse_rows(
+        name, values, np.isnan(array), "is missing (NaN)", "Fill them in, or use .dropna()."
+    )
+    refuse_rows(name, values, np.isinf(array), "is infinite", "Correct or remove them.")
+    if array.size < minimum:
+        raise ValueError(f"{name} has {array.size} values, and at least {minimum} are needed.")
+    return array
+
+
+def refuse_rows(name: str, values: Any, bad: ArrayLike, problem: str, cure: str) -> None:
+    """Raise "<name> <problem> in 3 rows (4, 9, 12). <cure>" if any of `bad` is true."""
+    positions = np.flatnonzero(bad)
+    if positions.size == 0:
+        return
+    first = positions[:5]
+    labels = values.index[first] if isinstance(values, pd.Series | pd.DataFrame) else first
+    listed = ", ".join(map(str, labels)) + (", ..." if positions.size > 5 else "")
+    where = f"row {listed}" if positions.size == 1 else f"{positions.size:,} rows ({listed})"
+    raise ValueError(f"{name} {problem} in {where}. {cure}")
+
+
+def one_of(name: str, value: Any, options: Iterable[Any]) -> Any:
+    """Return `value` if it is one of `options`."""
+    allowed = list(options)
+    if value not in allowed:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, allowed))}, not {value!r}.")
+    return value
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """Return a NumPy generator from a seed, a generator, or None for fresh randomness."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng must be a whole number of zero or more or a numpy Generator, not {_brief(rng)}."
+        ) from None
+
+
+def fold(name: Any) -> str:
+    """Reduce a column name to what matters in matching: not case, spacing or underscores."""
+    return re.sub(r"[\s_]+", "", unicodedata.normalize("NFKC", str(name)).casefold())
+
+
+def find_column(columns: Iterable[Any], name: Any) -> Any | None:
+    """Return the label among `columns` that `name` means, or None. An exact match wins."""
+    labels = list(columns)
+    matches = [c for c in labels if c == name] or [c for c in labels if fold(c) == fold(name)]
+    if len(matches) > 1:
+        raise ValueError(f"Column {name!r} could mean any of {matches}. Rename all but one.")
+    return matches[0] if matches else None
+
+
+def column(table: pd.DataFrame, name: Any) -> pd.Series:
+    """Return a table's column, whatever its case and spacing. A miss lists the near matches.
+
+    >>> column(pd.DataFrame({"Claim Amount": [1.5]}), "claim_amount").tolist()
+    [1.5]
+    """
+    if not isinstance(table, pd.DataFrame):
+        raise ValueError(f"Column {name!r} must come from a DataFrame, not {_brief(table)}.")
+    label = find_column(table.columns, name)
+    if label is not None:
+        return table[label]
+    folded = {fold(c): c for c in table.columns}
+    near = difflib.get_close_matches(fold(name), folded, n=3, cutoff=0.6)
+    near += [key for key in folded if fold(name) in key and key not in near][:3]
+    guess = f" Did you mean {' or '.join(repr(folded[key]) for key in near)}?" if near else ""
+    shown = ", ".join(map(repr, table.columns[:30])) + (", ..." if table.shape[1] > 30 else "")
+    raise ValueError(f"There is no column {name!r}.{guess} The columns are {shown}.")
+
+
+def name_of(values: Any, default: str) -> str:
+    """Return the name of a Series, for a label, or `default` if there is none."""
+    name = getattr(values, "name", None)
+    return default if name is None else str(name)
+
+
+def _brief(value: Any) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 and "\n" not in text else f"a {type(value).__name__}"
