@@ -1,0 +1,33 @@
+"""Loss distributions: one interface for formulas, grids and simulations."""
+
+from actkit.distributions.base import Distribution
+from actkit.distributions.counts import Binomial, NegativeBinomial, Poisson
+from actkit.distributions.extreme import GEV, GPD
+from actkit.distributions.grid import GridDistribution
+from actkit.distributions.heavy import GB2, Burr, Pareto
+from actkit.distributions.light import Exponential, Gamma, Lognormal, Weibull
+from actkit.distributions.mixture import Mixture
+from actkit.distributions.simulated import SimulatedDistribution
+from actkit.distributions.spliced import LognormalPareto, Spliced, WeibullPareto
+
+__all__ = [
+    "GB2",
+    "GEV",
+    "GPD",
+    "Binomial",
+    "Burr",
+    "Distribution",
+    "Exponential",
+    "Gamma",
+    "GridDistribution",
+    "Lognormal",
+    "LognormalPareto",
+    "Mixture",
+    "NegativeBinomial",
+    "Pareto",
+    "Poisson",
+    "SimulatedDistribution",
+    "Spliced",
+    "Weibull",
+    "WeibullPareto",
+]

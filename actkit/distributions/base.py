@@ -1,0 +1,278 @@
+"""The questions that every loss distribution answers."""
+
+import dataclasses
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actkit import arguments
+from actkit.arguments import Floats, Seed
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Function = Callable[[Floats], Floats]
+
+
+def elementwise(function: Function, values: Floats) -> Any:
+    """Apply a function of flat arrays, keeping shape and NaN; a scalar gives a float."""
+    flat = values.ravel()
+    missing = np.isnan(flat)
+    with np.errstate(all="ignore"):
+        if missing.any():
+            result = np.full(flat.shape, np.nan)
+            if not missing.all():
+                result[~missing] = function(flat[~missing])
+        else:
+            result = function(flat) if flat.size else flat
+    return float(result[0]) if values.ndim == 0 else result.reshape(values.shape)
+
+
+class Distribution(ABC):
+    """A loss X, given by a formula, a grid or a simulation.
+
+    Methods take a number or an array and return the same shape. A quantity that diverges is `inf`.
+
+    >>> from actkit import Pareto
+    >>> loss = Pareto(alpha=3, theta=2000)
+    >>> round(loss.mean()), round(loss.limited_mean(1000), 2), loss.moment(3)
+    (1000, 555.56, inf)
+    """
+
+    # Subclasses write the underscored methods, which take flat arrays without NaN.
+
+    @property
+    @abstractmethod
+    def support(self) -> tuple[float, float]:
+        """The smallest and the largest possible value."""
+
+    @property
+    def params(self) -> dict[str, Any]:
+        """The constructor's arguments, by name."""
+        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
+        return {field.name: getattr(self, field.name) for field in fields}
+
+    def pdf(self, x: ArrayLike) -> Any:
+        """The density f(x); for a count, P(N = x)."""
+        return elementwise(lambda v: np.exp(self._logpdf(v)), arguments.floats("x", x))
+
+    def logpdf(self, x: ArrayLike) -> Any:
+        """ln f(x), accurate where f(x) underflows."""
+        return elementwise(self._logpdf, arguments.floats("x", x))
+
+    def cdf(self, x: ArrayLike) -> Any:
+        """F(x) = P(X <= x)."""
+        return elementwise(self._cdf, arguments.floats("x", x))
+
+    def sf(self, x: ArrayLike) -> Any:
+        """The survival function S(x) = P(X > x), accurate where 1 - F(x) rounds to zero."""
+        return elementwise(self._sf, arguments.floats("x", x))
+
+    def logcdf(self, x: ArrayLike) -> Any:
+        """ln F(x)."""
+        return elementwise(self._logcdf, arguments.floats("x", x))
+
+    def logsf(self, x: ArrayLike) -> Any:
+        """ln S(x)."""
+        return elementwise(self._logsf, arguments.floats("x", x))
+
+    def quantile(self, p: ArrayLike) -> Any:
+        """Value at risk, VaR(p): the smallest x with F(x) >= p."""
+        return elementwise(self._quantile, arguments.probabilities("p", p))
+
+    def isf(self, q: ArrayLike) -> Any:
+        """The loss exceeded with chance q: `quantile(1 - q)`, but accurate for tiny q."""
+        return elementwise(self._isf, arguments.probabilities("q", q))
+
+    def tvar(self, p: ArrayLike) -> Any:
+        """Tail value at risk, the mean of the worst 1 - p: VaR + E[(X - VaR)+] / (1 - p)."""
+        return elementwise(
+            lambda level: self._tail_mean(level, lambda var: 1 - level),
+            arguments.probabilities("p", p),
+        )
+
+    def cte(self, p: ArrayLike) -> Any:
+        """Conditional tail expectation, E[X | X > VaR(p)]; VaR itself if nothing exceeds it.
+
+        It equals TVaR unless X has an atom at VaR.
+        """
+        return elementwise(
+            lambda level: self._tail_mean(level, self._sf), arguments.probabilities("p", p)
+        )
+
+    def mean(self) -> float:
+        """E[X]."""
+        return self.moment(1)
+
+    def var(self) -> float:
+        """The variance (for value at risk, see `quantile`)."""
+        second = self.moment(2)
+        return math.inf if math.isinf(second) else max(second - self.mean() ** 2, 0.0)
+
+    def std(self) -> float:
+        """The standard deviation."""
+        return math.sqrt(self.var())
+
+    def skewness(self) -> float:
+        """E[(X - mean)^3] / std^3; zero for a constant."""
+        third = self.moment(3)
+        if math.isinf(third):
+            return third
+        mean, variance = self.mean(), self.var()
+        return (third - 3 * mean * variance - mean**3) / variance**1.5 if variance else 0.0
+
+    def moment(self, k: float) -> float:
+        """The raw moment E[X^k]. For a loss that cannot be negative, k may be any number."""
+        k = arguments.number("k", k)
+        if self.support[0] < 0 and not (k.is_integer() and k >= 0):
+            raise ValueError(
+                f"k must be a whole number of zero or more, not {k:g}: {self!r} can be negative."
+            )
+        with np.errstate(all="ignore"):
+            return 1.0 if k == 0 else float(self._moment(k))
+
+    def mgf(self, t: ArrayLike) -> Any:
+        """The moment-generating function M(t) = E[exp(tX)]; `inf` where it does not exist."""
+        return elementwise(lambda v: np.where(v == 0, 1.0, self._mgf(v)), arguments.floats("t", t))
+
+    def limited_mean(self, u: ArrayLike) -> Any:
+        """E[min(X, u)]: the expected loss under a limit u."""
+        return elementwise(self._limited_mean, arguments.floats("u", u))
+
+    def stop_loss(self, d: ArrayLike) -> Any:
+        """E[(X - d)+]: the expected part of a loss above d."""
+        return elementwise(self._stop_loss, arguments.floats("d", d))
+
+    def mean_excess(self, u: ArrayLike) -> Any:
+        """e(u) = E[X - u | X > u]; zero where nothing exceeds u."""
+        return elementwise(self._mean_excess, arguments.floats("u", u))
+
+    def sample(self, n: int, rng: Seed = None) -> Any:
+        """Draw n independent values. `rng` is a seed or a NumPy generator."""
+        size = arguments.whole_number("n", n, minimum=0)
+        with np.errstate(all="ignore"):
+            return self._sample(size, arguments.generator(rng)) if size else np.empty(0)
+
+    def plot(
+        self, ax: "Axes | None" = None, *, kind: str = "pdf", label: str | None = None
+    ) -> "Axes":
+        """Draw the density ("pdf"), the distribution function ("cdf") or the log-log tail ("sf")."""
+        from actkit.ui.plots import plot_distribution
+
+        return plot_distribution(self, ax, kind=kind, label=label)
+
+    def to_scipy(self) -> Any:
+        """The same distribution as a frozen `scipy.stats` object."""
+        from actkit.distributions.scipy_bridge import wrap
+
+        return wrap(self)
+
+    def __repr__(self) -> str:
+        shown = (
+            f"{name}={value:.6g}" if isinstance(value, float) else f"{name}={value!r}"
+            for name, value in self.params.items()
+        )
+        return f"{type(self).__name__}({', '.join(shown)})"
+
+    @abstractmethod
+    def _logpdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _cdf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _sf(self, x: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _quantile(self, p: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _limited_mean(self, u: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _stop_loss(self, d: Floats) -> Floats: ...
+
+    @abstractmethod
+    def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
+        """E[f(X); low < X <= high]."""
+
+    def _logcdf(self, x: Floats) -> Floats:
+        return np.log(self._cdf(x))
+
+    def _logsf(self, x: Floats) -> Floats:
+        return np.log(self._sf(x))
+
+    def _isf(self, q: Floats) -> Floats:
+        return self._quantile(1 - q)
+
+    def _moment(self, k: float) -> float:
+        return self._expect(lambda x: x**k)
+
+    def _mgf(self, t: Floats) -> Floats:
+        return np.array([self._mgf_at(rate) for rate in t])
+
+    def _mgf_at(self, t: float) -> float:
+        return self._expect(lambda x: np.exp(t * x))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Any:
+        return self._quantile(rng.random(n))
+
+    def _mean_excess(self, u: Floats) -> Floats:
+        chance = self._sf(u)
+        return np.where(chance > 0, self._stop_loss(u) / chance, 0.0)
+
+    def _tail_mean(self, p: Floats, tail_chance: Function) -> Floats:
+        var = self._quantile(p)
+        chance = tail_chance(var)
+        result = np.where(chance > 0, var + self._stop_loss(var) / chance, var)
+        return np.where(var == -np.inf, self.mean(), result) if (var == -np.inf).any() else result
+
+    def _chance_between(self, low: Any, high: Any) -> Floats:
+        """P(low < X <= high), from whichever tail keeps the digits."""
+        low, high = np.atleast_1d(low), np.atleast_1d(high)
+        above = self._sf(low)
+        return np.where(above < 0.5, above - self._sf(high), self._cdf(high) - self._cdf(low))
+
+    def _layer_mean(self, low: Any, high: Any) -> Floats:
+        """E[min(X, high) - min(X, low)], from whichever tail keeps the digits."""
+        low, high = np.atleast_1d(low), np.atleast_1d(high)
+        above, below = self._stop_loss(low), self._limited_mean(low)
+        from_above = above < np.abs(below)
+        if not from_above.any():
+            return np.where(high > low, self._limited_mean(high) - below, 0.0)
+        return np.where(from_above, above - self._stop_loss(high), self._limited_mean(high) - below)
+
+    def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
+        """E[(X - shift)^k; X > low]."""
+        expandable = k > 0 and (float(k).is_integer() or (shift == 0 and self.support[0] >= 0))
+        if k > 0 and math.isinf(self.moment(k if expandable or self.support[0] >= 0 else 1)):
+            return math.inf
+        if not expandable or self.sf(low) < 0.01:
+            return self._expect(lambda x: (x - shift) ** k, low)
+        # Whole minus part stays accurate when the moment barely converges; quadrature does not.
+        whole = self.moment(k) + sum(
+            math.comb(int(k), j) * self.moment(j) * (-shift) ** (k - j)
+            for j in range(int(k) if shift else 0)
+        )
+        return whole - self._expect(lambda x: (x - shift) ** k, high=low)
+
+    def _check(self, check: Callable[[str, Any], Any], *names: str) -> None:
+        """Replace each named field of a frozen dataclass by its checked value."""
+        for name in names:
+            object.__setattr__(self, name, check(name, getattr(self, name)))
+
+
+def require_distribution(name: str, value: Any) -> Distribution:
+    """Return `value` if it is a distribution, and otherwise say how to make one."""
+    if isinstance(value, Distribution):
+        return value
+    if hasattr(value, "distribution"):
+        cure = "From a fit, pass its .distribution."
+    else:
+        cure = "Write, say, ak.Gamma(alpha=2, theta=500), or ak.SimulatedDistribution(values)."
+    given = f"the family {value.__name__}" if isinstance(value, type) else type(value).__name__
+    raise ValueError(f"{name} must be a distribution, not {given}. {cure}")

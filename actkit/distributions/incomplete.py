@@ -1,0 +1,99 @@
+"""Incomplete gamma and beta functions that keep their digits in both tails."""
+
+from functools import cache
+
+import numpy as np
+from scipy import special
+
+from actkit.arguments import Floats
+
+_UNDERFLOW = 1e-290
+
+
+@cache
+def _laguerre() -> tuple[Floats, Floats]:
+    return special.roots_laguerre(48)
+
+
+def log_upper_gamma_tail(a: float, x: Floats) -> Floats:
+    """ln of the integral of s^(a-1) exp(-s) from x to infinity, for x well above a and 1."""
+    nodes, weights = _laguerre()
+    rate = (1 - (a - 1) / x)[:, None]
+    s = nodes / rate
+    integrand = np.exp((a - 1) * np.log1p(s / x[:, None]) - s + nodes) / rate
+    return (a - 1) * np.log(x) - x + np.log(integrand @ weights)
+
+
+def log_gamma_sf(a: float, x: Floats) -> Floats:
+    """ln P(G > x) for a gamma G of shape a and scale 1."""
+    chance = special.gammaincc(a, x)
+    result = np.log(chance)
+    near, far = chance > 0.999, (chance < _UNDERFLOW) & (x < np.inf)
+    result[near] = np.log1p(-special.gammainc(a, x[near]))
+    if far.any():
+        result[far] = log_upper_gamma_tail(a, x[far]) - special.gammaln(a)
+    return result
+
+
+def log_gamma_cdf(a: float, x: Floats) -> Floats:
+    """ln P(G <= x) for a gamma G of shape a and scale 1."""
+    chance = special.gammainc(a, x)
+    result = np.log(chance)
+    near, far = chance > 0.999, chance < _UNDERFLOW
+    result[near] = np.log1p(-special.gammaincc(a, x[near]))
+    s = x[far]
+    result[far] = a * np.log(s) - s - special.gammaln(a + 1) + np.log(special.hyp1f1(1, a + 1, s))
+    return result
+
+
+def beta_cdf(a: float, b: float, z: Floats) -> Floats:
+    """P(logit B <= z) for B beta(a, b). The logit keeps B's distance from 1."""
+    result = special.betainc(a, b, special.expit(z))
+    high = z > 7
+    result[high] = special.betaincc(b, a, special.expit(-z[high]))
+    # Past 700 the beta value underflows, and the leading power is exact.
+    result[z < -700] = np.exp(a * z[z < -700] - np.log(a) - special.betaln(a, b))
+    result[z > 700] = -np.expm1(-b * z[z > 700] - np.log(b) - special.betaln(a, b))
+    return result
+
+
+def log_beta_cdf(a: float, b: float, z: Floats) -> Floats:
+    """ln of `beta_cdf`."""
+    chance = beta_cdf(a, b, z)
+    result = np.log(chance)
+    near, far = chance > 0.999, chance < _UNDERFLOW
+    result[near] = np.log1p(-beta_cdf(b, a, -z[near]))
+    s = z[far]
+    leading = a * special.log_expit(s) + b * special.log_expit(-s) - np.log(a)
+    series = special.hyp2f1(a + b, 1, a + 1, special.expit(s))
+    result[far] = leading - special.betaln(a, b) + np.log(series)
+    return result
+
+
+def beta_quantile(a: float, b: float, p: Floats) -> Floats:
+    """The inverse of `beta_cdf`."""
+    w = special.betaincinv(a, b, p)
+    z = special.logit(w)
+    high = w > 0.999
+    z[high] = -special.logit(special.betainccinv(b, a, p[high]))
+    # Where the leading power is exact to rounding, invert that: betaincinv can fail there.
+    from_zero = (np.log(p) + np.log(a) + special.betaln(a, b)) / a
+    from_one = (np.log1p(-p) + np.log(b) + special.betaln(a, b)) / b
+    exact = -38 - np.log1p(a + b)
+    z = np.where(from_zero < exact, from_zero, np.where(from_one < exact, -from_one, z))
+    rough = (p < 1e-30) & (from_zero >= exact)
+    if rough.any():
+        z[rough] = _newton_quantile(a, b, np.log(p[rough]), from_zero[rough])
+    return z
+
+
+def _newton_quantile(a: float, b: float, log_p: Floats, z: Floats) -> Floats:
+    """Climb to the quantile from below; the log CDF is concave in z, so no step overshoots."""
+    for _ in range(100):
+        log_cdf = log_beta_cdf(a, b, z)
+        log_pdf = a * special.log_expit(z) + b * special.log_expit(-z) - special.betaln(a, b)
+        step = (log_p - log_cdf) * np.exp(log_cdf - log_pdf)
+        z = z + step
+        if not (np.abs(step) > 1e-12).any():
+            break
+    return z

@@ -1,0 +1,48 @@
+"""Quantiles by bisection, for distributions with no inverse in closed form."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actkit.arguments import Floats
+from actkit.distributions.base import Distribution
+
+_MAGNITUDE = np.int64(2**63 - 1)
+
+
+def invert(
+    distribution: Distribution,
+    p: Floats,
+    q: Floats,
+    low: Floats,
+    high: Floats,
+    *,
+    whole: bool = False,
+) -> Floats:
+    """The smallest x from `low` to `high` with F(x) >= p, where q = 1 - p.
+
+    Halving the rank of a float rather than its value lands on atoms exactly, in 64 steps at most.
+    """
+    lower_half = p <= 0.5
+    # For counts, a chance that equals p but for rounding counts as reaching it.
+    slack = 1e-14 if whole else 0.0
+    below = (low.astype(np.int64) if whole else _flip(low.view(np.int64))) - 1
+    above = high.astype(np.int64) if whole else _flip(high.view(np.int64))
+
+    def value(rank: NDArray[np.int64]) -> Floats:
+        return rank.astype(float) if whole else _flip(rank).view(np.float64)
+
+    while (searching := below + 1 < above).any():
+        middle = np.where(searching, (below >> 1) + (above >> 1) + (below & above & 1), above)
+        x = value(middle)
+        reached = np.empty(x.size, dtype=bool)
+        if lower_half.any():
+            reached[lower_half] = distribution._cdf(x[lower_half]) >= p[lower_half] * (1 - slack)
+        if not lower_half.all():
+            reached[~lower_half] = distribution._sf(x[~lower_half]) <= q[~lower_half] * (1 + slack)
+        below, above = np.where(reached, below, middle), np.where(reached, middle, above)
+    return value(above) + 0.0
+
+
+def _flip(bits: NDArray[np.int64]) -> NDArray[np.int64]:
+    """Turn a float's bits into an integer that sorts as the float does, and back."""
+    return np.where(bits < 0, bits ^ _MAGNITUDE, bits)

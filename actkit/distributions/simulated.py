@@ -1,0 +1,155 @@
+"""The distribution of a sample, with the error that sampling leaves in its figures."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from actkit import arguments
+from actkit.arguments import Floats
+from actkit.distributions.atoms import Atoms, read_only
+from actkit.distributions.base import elementwise
+from actkit.distributions.counts import Binomial
+
+
+class SimulatedDistribution(Atoms):
+    """Each of n independent `values` has chance 1 / n. Observed data serve as well as simulated.
+
+    `weights` are the likelihood ratios of importance sampling, with expectation 1. They are not
+    rescaled: S(x) is the sum of weights above x, over n, and the smallest values take up the rest.
+    `pmf` gives the share of values equal to x, and `pdf` the height of a histogram.
+
+    >>> SimulatedDistribution([0, 0, 10, 30]).quantile([0.5, 0.75]).tolist()
+    [0.0, 10.0]
+    """
+
+    def __init__(
+        self, values: ArrayLike, weights: ArrayLike | None = None, *, notes: Iterable[str] = ()
+    ) -> None:
+        self._values = read_only(arguments.sample("values", values))
+        self._weights = None
+        self._notes = tuple(notes)
+        if weights is not None:
+            self._weights = read_only(arguments.sample("weights", weights))
+            if self._weights.size != self.n:
+                raise ValueError(f"weights has {self._weights.size} entries for {self.n} values.")
+            arguments.refuse_rows(
+                "weights", weights, self._weights < 0, "is negative", "Weights are zero or more."
+            )
+
+    @property
+    def values(self) -> Floats:
+        """One value for each scenario, in scenario order."""
+        return self._values
+
+    @property
+    def weights(self) -> Floats | None:
+        """The likelihood ratio of each scenario, or None for plain simulation."""
+        return self._weights
+
+    @property
+    def n(self) -> int:
+        """The number of scenarios."""
+        return self._values.size
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Doubts about the result; empty when there are none."""
+        return self._notes
+
+    def mean_stderr(self) -> float:
+        """The standard error of `mean()`."""
+        return self._stderr(self._values - self.support[0])
+
+    def quantile_interval(self, p: float, confidence: float = 0.95) -> tuple[float, float]:
+        """A confidence interval for VaR(p), between two order statistics.
+
+        The ranks come from the binomial distribution, so nothing is assumed about the loss. An end
+        is infinite when there are too few scenarios to bound it. With weights, the interval comes
+        from the normal approximation to the estimated tail chance.
+        """
+        p = arguments.probability("p", p, ends=False)
+        outside = (1 - arguments.probability("confidence", confidence, ends=False)) / 2
+        if self._weights is not None:
+            margin = -special.ndtri(outside) * self._stderr(self._values >= self.quantile(p))
+            low, high = self.quantile(np.clip([p - margin, p + margin], 0, 1))
+            return (low if p > margin else -math.inf), (high if p + margin < 1 else math.inf)
+        first, last = Binomial(self.n, p).quantile([outside, 1 - outside]).astype(int)
+        ordered = np.concatenate([[-np.inf], np.sort(self._values), [np.inf]])
+        return float(ordered[first]), float(ordered[last + 1])
+
+    def tvar_stderr(self, p: ArrayLike) -> Any:
+        """The standard error of TVaR(p): that of the mean of (X - VaR)+, over 1 - p.
+
+        This includes the error in VaR. It understates the error if the variance is infinite.
+        """
+
+        def at_each(levels: Floats) -> Floats:
+            excesses = (np.maximum(self._values - var, 0.0) for var in self._quantile(levels))
+            return np.array([self._stderr(excess) for excess in excesses]) / (1 - levels)
+
+        return elementwise(at_each, arguments.probabilities("p", p, ends=False))
+
+    def cte_stderr(self, p: ArrayLike) -> Any:
+        """The standard error of CTE(p): TVaR's, taken at the level F(VaR) where the two agree."""
+
+        def at_each(levels: Floats) -> Floats:
+            chance = self._sf(self._quantile(levels))
+            return np.where(chance > 0, self.tvar_stderr(levels) * (1 - levels) / chance, 0.0)
+
+        return elementwise(at_each, arguments.probabilities("p", p, ends=False))
+
+    def __repr__(self) -> str:
+        kind = "values" if self._weights is None else "weighted values"
+        summary = (
+            f"{type(self).__name__}({self.n:,} {kind}; "
+            f"mean {self.mean():,.8g}, std {self.std():,.8g})"
+        )
+        return "\n".join([summary, *(f"Note: {note}" for note in self.notes)])
+
+    def _stderr(self, terms: Any) -> float:
+        weighted = terms if self._weights is None else terms * self._weights
+        return float(np.std(weighted, ddof=1) / math.sqrt(self.n)) if self.n > 1 else math.inf
+
+    @cached_property
+    def _tally(self) -> tuple[Floats, Floats]:
+        """The distinct values, and the number (or weight) of scenarios from each one on."""
+        if self._weights is None:
+            points, counts = np.unique(self._values, return_counts=True)
+        else:
+            points, which = np.unique(self._values, return_inverse=True)
+            counts = np.bincount(which, self._weights)
+        from_here = np.minimum(np.append(np.cumsum(counts[::-1])[::-1], 0.0), self.n)
+        from_here[0] = self.n
+        return points, from_here
+
+    @property
+    def _points(self) -> Floats:  # type: ignore[override]
+        return self._tally[0]
+
+    @cached_property
+    def _masses(self) -> Floats:  # type: ignore[override]
+        return -np.diff(self._tally[1]) / self.n
+
+    @cached_property
+    def _above(self) -> Floats:
+        return self._tally[1] / self.n
+
+    @cached_property
+    def _below(self) -> Floats:
+        return (self.n - self._tally[1]) / self.n
+
+    def _logpdf(self, x: Floats) -> Floats:
+        low, quartile, upper_quartile, high = self._quantile(np.array([0, 0.25, 0.75, 1]))
+        # The Freedman-Diaconis width.
+        width = 2 * (upper_quartile - quartile or high - low or 1.0) / self.n ** (1 / 3)
+        right = low + width * np.maximum(np.ceil((x - low) / width), 1)
+        left = np.where(right <= low + width, -np.inf, right - width)
+        return np.where(x < low, -np.inf, np.log(self._chance_between(left, right) / width))
+
+    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
+        return rng.choice(self._values, n) if self._weights is None else super()._sample(n, rng)

@@ -1,0 +1,103 @@
+"""A loss, given that it falls in a range."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from actkit.arguments import Floats
+from actkit.distributions.base import Distribution, Function
+
+
+@dataclass(frozen=True, repr=False)
+class Truncated(Distribution):
+    """X given low < X <= high."""
+
+    whole: Distribution
+    low: float = -math.inf
+    high: float = math.inf
+
+    def __post_init__(self) -> None:
+        if not self.chance > 0:
+            raise ValueError(
+                f"{self.whole!r} has no chance of lying above {self.low:g} "
+                f"and at or below {self.high:g}. Move the cut into its range."
+            )
+
+    @cached_property
+    def chance(self) -> float:
+        """P(low < X <= high) before truncation."""
+        with np.errstate(all="ignore"):
+            return float(self.whole._chance_between(float(self.low), float(self.high))[0])
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return max(self.low, self.whole.support[0]), min(self.high, self.whole.support[1])
+
+    def mean(self) -> float:
+        return self.limited_mean(math.inf)
+
+    def _clip(self, x: Floats) -> Floats:
+        return np.clip(x, self.low, self.high)
+
+    def _logpdf(self, x: Floats) -> Floats:
+        inside = self.whole._logpdf(x) - math.log(self.chance)
+        return np.where((x > self.low) & (x <= self.high), inside, -np.inf)
+
+    def _cdf(self, x: Floats) -> Floats:
+        return np.clip(self.whole._chance_between(self.low, self._clip(x)) / self.chance, 0, 1)
+
+    def _sf(self, x: Floats) -> Floats:
+        return np.clip(self.whole._chance_between(self._clip(x), self.high) / self.chance, 0, 1)
+
+    def _logsf(self, x: Floats) -> Floats:
+        if self.high < math.inf:
+            return super()._logsf(x)
+        return np.minimum(self.whole._logsf(self._clip(x)) - math.log(self.chance), 0.0)
+
+    def _quantile(self, p: Floats) -> Floats:
+        return self._invert(p, 1 - p)
+
+    def _isf(self, q: Floats) -> Floats:
+        return self._invert(1 - q, q)
+
+    def _invert(self, p: Floats, q: Floats) -> Floats:
+        p = self.whole.cdf(self.low) + self.chance * p
+        q = self.whole.sf(self.high) + self.chance * q
+        x = np.empty_like(p)
+        x[p <= q], x[p > q] = self.whole.quantile(p[p <= q]), self.whole.isf(q[p > q])
+        return self._clip(x)
+
+    def _area(self, start: Floats, end: Floats) -> Floats:
+        """The integral of S(x) from start to end, both inside the support."""
+        beyond = self.whole.sf(self.high)
+        cut_off = beyond * (end - start) if beyond else 0.0
+        return np.maximum(self.whole._layer_mean(start, end) - cut_off, 0.0) / self.chance
+
+    def _limited_mean(self, u: Floats) -> Floats:
+        low, high = self.support
+        inside = np.clip(u, low, high)
+        if low > -math.inf:
+            return np.where(u <= low, u, low + self._area(np.array([low]), inside))
+        if high == math.inf:
+            return self.whole._limited_mean(u)
+        return inside - (inside - self.whole._limited_mean(inside)) / self.chance
+
+    def _stop_loss(self, d: Floats) -> Floats:
+        low, high = self.support
+        area = self._area(np.clip(d, low, high), np.array([high]))
+        return np.where(d >= high, 0.0, area + np.maximum(low - d, 0.0))
+
+    def _moment(self, k: float) -> float:
+        if self.high == math.inf:
+            return self.whole._moment_above(k, self.low) / self.chance
+        return super()._moment(k)
+
+    def _mgf_at(self, t: float) -> float:
+        if t > 0 and self.high == math.inf and math.isinf(self.whole.mgf(t)):
+            return math.inf
+        return super()._mgf_at(t)
+
+    def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
+        return self.whole._expect(f, max(low, self.low), min(high, self.high)) / self.chance

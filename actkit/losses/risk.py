@@ -1,0 +1,52 @@
+"""The risk table: VaR, CTE and TVaR side by side."""
+
+import math
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from actkit import arguments
+from actkit.distributions import Distribution, SimulatedDistribution
+from actkit.distributions.base import require_distribution
+from actkit.losses.table import LossTable
+
+
+def risk_table(
+    loss: Distribution | LossTable,
+    levels: ArrayLike = (0.9, 0.95, 0.99),
+    *,
+    confidence: float = 0.95,
+) -> pd.DataFrame:
+    """VaR, CTE and TVaR of a loss, one row for each level.
+
+    A simulated loss also gets `VaR_lower` and `VaR_upper`, an interval at `confidence`, and the
+    standard errors `CTE_stderr` and `TVaR_stderr`. A loss table stands for its total.
+
+    >>> from actkit import Pareto
+    >>> risk_table(Pareto(alpha=3, theta=2000), [0.999]).round()
+               VaR      CTE     TVaR
+    level
+    0.999  18000.0  28000.0  28000.0
+    """
+    loss = require_distribution("loss", loss.total() if isinstance(loss, LossTable) else loss)
+    p = np.atleast_1d(arguments.probabilities("levels", levels, ends=False))
+    table = pd.DataFrame(
+        {"VaR": loss.quantile(p), "CTE": loss.cte(p), "TVaR": loss.tvar(p)},
+        index=pd.Index(p, name="level"),
+    )
+    if isinstance(loss, SimulatedDistribution):
+        intervals = [loss.quantile_interval(level, confidence) for level in p]
+        table["VaR_lower"], table["VaR_upper"] = np.transpose(intervals)
+        table["CTE_stderr"], table["TVaR_stderr"] = loss.cte_stderr(p), loss.tvar_stderr(p)
+        unbounded = p[table["VaR_upper"] == math.inf]
+        if unbounded.size:
+            arguments.doubt(
+                f"{loss.n:,} scenarios are too few to bound VaR at the level {unbounded[0]:g}. "
+                f"Simulate at least {round(10 / (1 - unbounded.max())):,}."
+            )
+    elif math.isinf(loss.mean()):
+        arguments.doubt(
+            f"{loss!r} has an infinite mean, so CTE and TVaR are infinite. Set a limit."
+        )
+    return table
