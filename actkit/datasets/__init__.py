@@ -3,10 +3,11 @@
 from actkit.datasets import florida, india
 from actkit.datasets.download import DataUnavailableError, cache_folder
 from actkit.datasets.loading import catalogue, fetch, is_available, load, published
-from actkit.datasets.reading import read_table
+from actkit.datasets.reading import AmbiguousFileError, read_table
 from actkit.datasets.writing import write_csv
 
 __all__ = [
+    "AmbiguousFileError",
     "DataUnavailableError",
     "cache_folder",
     "catalogue",

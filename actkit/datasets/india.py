@@ -77,9 +77,7 @@ def reports() -> pd.DataFrame:
         body = stacked.droplevel(1).to_csv(lineterminator="\n").encode()
         with suppress(OSError), download.replacing(cache) as stream:
             stream.write(_seal(body) + b"\n" + body)
-    return pd.read_csv(
-        io.BytesIO(body), parse_dates=["month"], date_format="%Y-%m", float_precision="round_trip"
-    )
+    return pd.read_csv(io.BytesIO(body), parse_dates=["month"], date_format="%Y-%m")
 
 
 def year_to_date(reports: pd.DataFrame) -> pd.DataFrame:

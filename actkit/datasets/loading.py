@@ -7,7 +7,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.datasets import download, india
 from actkit.datasets.descriptions import DESCRIPTIONS
-from actkit.datasets.reading.r_files import r_objects
+from actkit.datasets.reading import read_table
 from actkit.resources import bundled
 
 _CSV_OF = {
@@ -50,7 +50,7 @@ def published(name: str) -> pd.DataFrame:
     """
     folder = bundled("data") / "published"
     arguments.one_of("name", name, sorted(path.stem for path in folder.glob("*.csv")))
-    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(folder / f"{name}.csv")
 
 
 def catalogue() -> pd.DataFrame:
@@ -105,9 +105,7 @@ def _read(name: str, table: str | None) -> pd.DataFrame:
         return reports if table == "reports" else india.monthly(india.year_to_date(reports))
     paths = {path.name: path for path in download.ensure(name)}
     if name == "sp_defaults":
-        history = r_objects(paths["spdata.df.RData"].read_bytes(), "rda")["spdata.df"]
-        whole = dict.fromkeys(["year", "firms", "defaults"], "int64")
-        return history.astype({**whole, "rating": str}).reset_index(drop=True)
+        return read_table(paths["spdata.df.RData"], quiet=True)
     path = paths[_CSV_OF[name, table]] if paths else _bundled_path(name)
     dates = ["date"] if name == "danish_fire" else False
-    return pd.read_csv(path, parse_dates=dates, float_precision="round_trip")
+    return pd.read_csv(path, parse_dates=dates)

@@ -1,21 +1,10 @@
-"""Read a table as people really save it."""
+"""Read a table as people really save it.
 
-import io
-from pathlib import Path
-from typing import Any
+`sources` finds the bytes; `delimited`, `workbooks` or `r_files` splits them into raw columns,
+with `layout` finding the table among titles and notes; `columns` gives each column its type.
+"""
 
-import pandas as pd
+from actkit.datasets.reading.context import AmbiguousFileError
+from actkit.datasets.reading.reader import read_table
 
-
-def read_table(source: Any, *, name: str | None = None, quiet: bool = False) -> pd.DataFrame:
-    """Read a CSV file or a workbook from a path, a file object or uploaded bytes."""
-    if isinstance(source, str | Path):
-        source = Path(source).read_bytes()
-    content = source.read() if hasattr(source, "read") else bytes(source)
-    content = content.encode() if isinstance(content, str) else content
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf")):
-        frame = pd.read_excel(io.BytesIO(content), engine="calamine")
-    else:
-        frame = pd.read_csv(io.BytesIO(content))
-    frame.attrs["notes"] = []
-    return frame
+__all__ = ["AmbiguousFileError", "read_table"]

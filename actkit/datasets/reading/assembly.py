@@ -1,0 +1,155 @@
+"""From raw columns to the finished table: names, stray rows, and totals that add up."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from actkit import arguments
+from actkit.datasets.reading import cells, columns, grids
+from actkit.datasets.reading.context import RawTable, Reading, counted, listed
+from actkit.datasets.reading.layout import TOTAL_LABEL
+
+_TOTAL_HINTS = ("total", "sum", "gesamt", "totaal", "合", "总", "итого", "कुल", "all\0")
+
+
+def assemble(table: RawTable, reading: Reading) -> pd.DataFrame:
+    table = _named(_without_stray_rows(table, reading), reading)
+    if not table.columns or len(table.columns[0]) == 0:
+        found = f" below the header ({listed(table.names)})" if table.names else ""
+        raise ValueError(f"it has no rows of data{found}.")
+    outline = pd.DataFrame(columns=table.names)
+    as_text = {str(arguments.column(outline, name).name) for name in reading.text}
+    typed = columns.convert(table.names, table.columns, as_text, reading)
+    totals = _rows_of_totals(typed) if reading.trim else []
+    if totals:
+        reading.note(
+            f"Left out {counted(len(totals), 'row')} of totals, which the rows above add up to. "
+            "To keep every row, pass trim=False."
+        )
+        kept = np.ones(len(typed[0]), dtype=bool)
+        kept[totals] = False
+        # The label of a total may be all that kept its column from being numbers or dates.
+        retry = Reading(**{**vars(reading), "notes": [], "doubts": [], "_columns_noted": {}})
+        typed = columns.convert(table.names, [raw[kept] for raw in table.columns], as_text, retry)
+    return pd.DataFrame(dict(zip(table.names, map(_whole, typed), strict=True)), copy=False)
+
+
+def _without_stray_rows(table: RawTable, reading: Reading) -> RawTable:
+    """Drop rows of bare separators, and the repeated headers of files joined end to end."""
+    if reading.separator is None and not any(map(_is_objects, table.columns)):
+        return table
+    if len(table.columns) > 1 and reading.separator is not None:
+        empty = _rows_where(table.columns, [""] * len(table.names))
+        grids.note_empty_rows(len(empty), reading)
+        table = _without(table, empty)
+    if reading.trim and any(map(cells.is_text, table.names)):
+        repeats = _rows_where(table.columns, table.names)
+        if len(repeats):
+            reading.note(f"Left out {counted(len(repeats), 'repeat')} of the header.")
+        table = _without(table, repeats)
+    return table
+
+
+def _rows_where(raw: list[Any], wanted: list[str]) -> Any:
+    """Return the rows whose cells are `wanted`, trying the columns that are quickest first."""
+    rows = None
+    for values, cell in sorted(zip(raw, wanted, strict=True), key=lambda p: _is_objects(p[0])):
+        values = values if rows is None else values[rows]
+        if _is_objects(values):
+            matches = (values == cell) | (values == f"\ufeff{cell}" if rows is None else False)
+        else:
+            matches = pd.isna(values) & (cell == "")
+        rows = np.flatnonzero(matches) if rows is None else rows[matches]
+    return rows
+
+
+def _without(table: RawTable, rows: Any) -> RawTable:
+    if len(rows) == 0:
+        return table
+    kept = np.ones(len(table.columns[0]), dtype=bool)
+    kept[rows] = False
+    return RawTable(table.names, [values[kept] for values in table.columns])
+
+
+def _named(table: RawTable, reading: Reading) -> RawTable:
+    """Drop columns with neither name nor cells, and give the others distinct names."""
+    kept = [
+        (" ".join(name.split()), values)
+        for name, values in zip(table.names, table.columns, strict=True)
+        if name or any(cells.clean(cell) != "" and cell == cell for cell in values)
+    ]
+    taken, names = {name for name, _ in kept}, dict[str, None]()
+    for place, (name, _) in enumerate(kept, 1):
+        if not name or name in names:
+            stem, number = (name, 2) if name else ("column", place)
+            while f"{stem}_{number}" in taken:
+                number += 1
+            if any(table.names):
+                why = "the name was repeated" if name else "the header gave no name"
+                reading.note_column(f"{stem}_{number}", f"Named {{}}, as {why}.")
+            name = f"{stem}_{number}"
+            taken.add(name)
+        names[name] = None
+    return RawTable(list(names), [values for _, values in kept])
+
+
+def _rows_of_totals(typed: list[Any]) -> list[int]:
+    """Return subtotals, or an unlabelled last total, where the arithmetic bears them out."""
+    amounts = [values for values in typed if values.dtype.kind in "if"]
+    if not amounts:
+        return []
+    for values in filter(_is_objects, typed):
+        rows = _labelled_rows(values)
+        if rows and any(_add_up(column, rows) for column in amounts):
+            return rows
+    last = len(typed[0]) - 1
+    blank = [values for values in typed if pd.isna(values[last])]
+    filled = [values for values in typed if not pd.isna(values[last])]
+    sums = [values for values in filled if values.dtype.kind in "if" and _add_up(values, [last])]
+    is_odd = any(not pd.isna(values[:last]).any() for values in blank)
+    return [last] if sums and is_odd and len(sums) == len(filled) else []
+
+
+def _labelled_rows(values: Any) -> list[int]:
+    try:
+        text = "\0".join(values.tolist())
+    except TypeError:
+        text = "\0".join(values[~pd.isna(values)].tolist())
+    text = text.lower() + "\0"
+    if not any(hint in text for hint in _TOTAL_HINTS):
+        return []
+    labels = [c for c in set(values.tolist()) if isinstance(c, str) and len(c) < 80]
+    labels = [label for label in labels if TOTAL_LABEL.fullmatch(re.sub(r"\s", " ", label))]
+    return np.flatnonzero(pd.Index(values, dtype=object).isin(labels)).tolist() if labels else []
+
+
+def _add_up(column: Any, rows: list[int]) -> bool:
+    """Whether each of the rows is the sum of those since the last, or of all the others above."""
+    start, so_far, telling = 0, 0.0, False
+    for row in rows:
+        run = column[start:row]
+        if np.isinf(run).any():
+            return False
+        subtotal = float(np.nansum(run))
+        so_far += subtotal
+        if not np.isclose(column[row], [subtotal, so_far], rtol=1e-6, atol=0).any():
+            return False
+        telling |= np.count_nonzero(np.nan_to_num(run)) > 1 and column[row] != 0
+        start = row + 1
+    return bool(telling)
+
+
+def _whole(values: Any) -> Any:
+    """Make whole numbers integers, so that a workbook and a CSV file give the same types."""
+    if values.dtype.kind != "f":
+        return values
+    for part in (values[:100], values):
+        if not ((np.abs(part) < 2**53) & (part == np.floor(part))).all():
+            return values
+    return values.astype(np.int64)
+
+
+def _is_objects(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and values.dtype == object

@@ -1,0 +1,161 @@
+"""From a path, a file object or an upload to unpacked bytes of a known kind."""
+
+import bz2
+import difflib
+import gzip
+import io
+import lzma
+import os
+import re
+import zipfile
+import zlib
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from actkit.datasets.reading import limits
+from actkit.datasets.reading.context import Reading, choose
+
+_UNPACKERS: dict[bytes, Any] = {
+    rb"\x1f\x8b": gzip.open,
+    rb"BZh[1-9]1AY": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
+_KINDS = {
+    "workbook": rb"PK\x03\x04|\xd0\xcf\x11\xe0",
+    "rda": rb"RD[XAB][23]\r?\n",
+    "rds": rb"X\n\x00\x00\x00[\x02\x03]|B\n[\x02\x03]\x00\x00\x00|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\s",
+}
+_OTHER_FORMATS = {
+    rb"%PDF-": "a PDF document",
+    rb"PAR1\x15": "a Parquet file (see pandas.read_parquet)",
+    rb"<stata_dta>": "a Stata file (see pandas.read_stata)",
+    rb"\x00{12}\xc2\xea\x81\x60|HEADER RECORD\*{7}": "a SAS file (see pandas.read_sas)",
+    rb"\$FL[23]@": "an SPSS file (see pandas.read_spss)",
+    rb"version https://git-lfs": "a Git LFS pointer in place of the data",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)": "a web page or XML, whatever its name",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': "JSON (see pandas.read_json)",
+}
+DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
+_BLOCK = 1 << 22
+
+
+class NoSuchFileError(FileNotFoundError, ValueError):
+    """A path that leads nowhere: a bad argument, and also what `open` would raise."""
+
+
+def content_of(source: Any) -> tuple[bytes | str, str | None]:
+    """Return what `source` holds, and its name if it has one."""
+    if isinstance(source, tuple | list) and all(isinstance(item, Mapping) for item in source):
+        if len(source) != 1:
+            raise ValueError(f"source holds {len(source)} uploads. Upload one file, then read it.")
+        source = source[0]
+    if isinstance(source, Mapping) and "content" in source:
+        return content_of(source["content"])[0], source.get("name")
+    if isinstance(source, bytes | bytearray | memoryview):
+        limits.check("source", memoryview(source).nbytes, limits.FILE_BYTES, "bytes")
+        return bytes(source), None
+    if isinstance(source, str | os.PathLike):
+        return _from_path(os.fspath(source))
+    if hasattr(source, "read"):
+        name = getattr(source, "name", None)
+        return _from_stream(source), Path(name).name if isinstance(name, str) else None
+    raise ValueError(
+        f"source must be a path, an open file or bytes, not a {type(source).__name__}."
+    )
+
+
+def unpack(content: bytes, reading: Reading) -> tuple[bytes, str]:
+    """Undo any compression. The kind (text, workbook, rda or rds) goes by content, not by name."""
+    try:
+        for _ in range(3):
+            inner = _unpack_once(content, reading)
+            if inner is None:
+                break
+            content = inner
+        else:
+            raise ValueError("it is compressed many times over. Unpack it first.")
+    except DAMAGE as error:
+        raise ValueError(
+            f"it is damaged, cut short or locked with a password ({error}). Save it again."
+        ) from None
+    for kind, magic in _KINDS.items():
+        if re.match(magic, content):
+            return content, kind
+    for magic, description in _OTHER_FORMATS.items():
+        if re.match(magic, content[:1000]):
+            raise ValueError(f"it is {description}. Save the table as CSV or .xlsx.")
+    return content, "text"
+
+
+def _unpack_once(content: bytes, reading: Reading) -> bytes | None:
+    for magic, opener in _UNPACKERS.items():
+        if re.match(magic, content):
+            with opener(io.BytesIO(content)) as stream:
+                return _bounded(stream, "its unpacked size")
+    if not content.startswith(b"PK\x03\x04"):
+        return None
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+        if "[Content_Types].xml" in names or "content.xml" in names:
+            return None
+        names = [name for name in names if not re.search(r"/$|(^|/)(\.|__MACOSX)", name)]
+        if not names:
+            raise ValueError("it is a zip archive with no files in it.")
+        if len(names) > 1:
+            names = [choose("file", names, names, reading)]
+            reading.sheet = None
+        size = archive.getinfo(names[0]).file_size
+        limits.check("its unpacked size", size, limits.FILE_BYTES, "bytes")
+        with archive.open(names[0]) as stream:
+            return _bounded(stream, "its unpacked size")
+
+
+def _bounded(stream: Any, what: str) -> Any:
+    blocks, size = [], 0
+    while block := stream.read(_BLOCK):
+        size += len(block)
+        limits.check(what, size, limits.FILE_BYTES, "bytes")
+        blocks.append(block)
+    return blocks[0][:0].join(blocks) if blocks else b""
+
+
+def _from_stream(stream: Any) -> bytes | str:
+    # Running a notebook cell again hands over a file that has already been read.
+    with suppress(OSError, AttributeError, ValueError):
+        start = stream.tell()
+        stream.seek(0 if stream.seek(0, os.SEEK_END) == start else start)
+    try:
+        return _bounded(stream, "source")
+    except UnicodeError:
+        raise ValueError("source was opened as text but is not. Open it with mode 'rb'.") from None
+
+
+def _from_path(text: str) -> tuple[bytes, str]:
+    if re.match(r"[a-zA-Z][a-zA-Z0-9+]+://", text):
+        raise ValueError(f"source {text!r} is an address. Download the file and pass its path.")
+    if "\n" in text:
+        raise ValueError(
+            "source has a line break, so it is no path. Wrap pasted data in io.StringIO(...), "
+            "and write a Windows path with forward slashes."
+        )
+    # Windows' "Copy as path" adds the quotes.
+    path = Path(os.path.expanduser(text if os.path.exists(text) else text.strip().strip('"')))
+    if os.path.isdir(path):
+        raise ValueError(f"source {text!r} is a folder. Pass the path of a file in it.")
+    try:
+        limits.check(f"source {text!r}", path.stat().st_size, limits.FILE_BYTES, "bytes")
+        with path.open("rb") as stream:
+            return _bounded(stream, f"source {text!r}"), path.name
+    except FileNotFoundError:
+        beside = os.listdir(path.parent) if path.parent.is_dir() else []
+        near = difflib.get_close_matches(path.name, beside, n=3)
+        guess = f" Did you mean {' or '.join(map(repr, near))}?" if near else ""
+        raise NoSuchFileError(
+            f"source {text!r} does not exist.{guess} A relative path starts from {os.getcwd()!r}."
+        ) from None
+    except OSError as error:
+        raise ValueError(
+            f"source {text!r} cannot be opened ({error.strerror}). Close it if it is open in Excel."
+        ) from None

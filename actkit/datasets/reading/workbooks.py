@@ -1,0 +1,154 @@
+"""Excel and OpenDocument workbooks."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Any
+from xml.etree import ElementTree
+
+from actkit.datasets.reading import grids, layout, limits
+from actkit.datasets.reading.cells import is_value
+from actkit.datasets.reading.context import RawTable, Reading, choose, counted, quoted
+
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
+_UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
+_EMPTY_TEXT_RESULT = re.compile(rb't="str"[^<>]*><f[^<>]*>[^<]*</f>(?:<v ?/>|<v></v>)</c>')
+
+
+def read(content: bytes, reading: Reading) -> RawTable:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    if content.startswith(b"PK"):
+        with _explained(), zipfile.ZipFile(io.BytesIO(content)) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+        limits.check("its unpacked size", size, limits.WORKBOOK_BYTES, "bytes", "Save it as CSV.")
+    with _explained():
+        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        parts = _sheet_parts(content)
+    about = [sheet for sheet in workbook.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    names = [sheet.name for sheet in about]
+    opened: dict[str, tuple[Any, list[str]]] = {}
+
+    def first_rows(name: str) -> list[layout.Row]:
+        remarks = _survey(content, parts[name], name) if name in parts else []
+        with _explained():
+            opened[name] = workbook.get_sheet_by_name(name), remarks
+        sheet = opened[name][0]
+        _check_extent(name, *(1 + last for last in sheet.end or (0, 0)))
+        return layout.cleaned(sheet.to_python(nrows=layout.HEAD_ROWS))
+
+    if reading.sheet is None:
+        visible = [sheet.name for sheet in about if sheet.visible == SheetVisibleEnum.Visible]
+        heads = {name: rows for name in visible or names if (rows := first_rows(name))}
+        if not heads:
+            raise ValueError("it is empty.")
+        tables = [name for name, rows in heads.items() if _holds_data(rows)]
+        names = [name for name in names if name in heads or name not in opened]
+        name = choose("sheet", names, tables or list(heads), reading)
+    else:
+        name = choose("sheet", names, names, reading)
+        first_rows(name)
+    sheet, remarks = opened[name]
+    reading.notes += remarks
+    rows = [
+        [cell if type(cell) in (str, float, int) else _spelled(cell) for cell in row]
+        for row in sheet.to_python(skip_empty_area=False)
+    ]
+    _fill_merged_labels(rows, getattr(sheet, "merged_cell_ranges", None) or [], reading)
+    return grids.from_rows(rows, reading)
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    try:
+        yield
+    except (KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # a panic in the Rust reader is no Exception
+        raise ValueError(
+            f"it is not a readable workbook: damaged, locked with a password, or another kind of "
+            f"document ({error}). Save it again as .xlsx or CSV."
+        ) from None
+
+
+def _holds_data(rows: list[layout.Row]) -> bool:
+    return any(is_value(cell) for row in rows[1:] for cell in row)
+
+
+def _spelled(cell: Any) -> str:
+    return cell.isoformat() if isinstance(cell, date) else str(cell)
+
+
+def _fill_merged_labels(rows: list[list[Any]], ranges: list[Any], reading: Reading) -> None:
+    """Repeat a label down the rows that it spans. An amount is not repeated: it would add up."""
+    count = 0
+    for (top, left), (bottom, right) in ranges:
+        if left != right or bottom >= len(rows) or left >= len(rows[top]):
+            continue
+        label = rows[top][left]
+        if isinstance(label, str) and not is_value(label) and any(map(is_value, rows[bottom])):
+            count += 1
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = label
+    if count:
+        reading.note(f"Repeated {counted(count, 'merged label')} down the rows spanned.")
+
+
+def _sheet_parts(content: bytes) -> dict[str, str]:
+    """Return the archive member of each sheet of an .xlsx file; nothing for other formats."""
+    if not content.startswith(b"PK"):
+        return {}
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        members = set(archive.namelist())
+        if "xl/workbook.xml" not in members:
+            return {}
+        links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        book = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    targets = {link.get("Id"): link.get("Target", "") for link in links}
+    parts = {}
+    for sheet in book.iterfind(".//{*}sheet"):
+        link = next(value for key, value in sheet.items() if key.endswith("}id"))
+        parts[sheet.get("name", "")] = "xl/" + targets[link].lstrip("/").removeprefix("xl/")
+    return {name: part for name, part in parts.items() if part in members}
+
+
+def _survey(content: bytes, part: str, name: str) -> list[str]:
+    """Check a sheet's extent before it is laid out in memory, and remark on cells read as blank."""
+    n_rows = errors = uncalculated = 0
+    letters: set[bytes] = {b"A"}
+    with _explained(), zipfile.ZipFile(io.BytesIO(content)) as archive, archive.open(part) as xml:
+        rest = b""
+        while block := xml.read(1 << 22):
+            block = rest + block
+            cut = block.rfind(b"row>") + 4 if b"row>" in block else len(block)
+            block, rest = block[:cut], block[cut:]
+            if cells := _FILLED_CELL.findall(block):
+                letters.update(column for column, _ in cells)
+                n_rows = max(n_rows, *(int(row) for _, row in cells))
+            errors += block.count(b' t="e"')
+            uncalculated += len(_UNCALCULATED.findall(block))
+            uncalculated -= len(_EMPTY_TEXT_RESULT.findall(block))
+    last = max(letters, key=lambda column: (len(column), column))
+    _check_extent(name, n_rows, sum((c - 64) * 26**at for at, c in enumerate(reversed(last))))
+    remarks = []
+    if errors:
+        remarks.append(f"Read {counted(errors, 'error cell')} (such as #DIV/0!) as missing.")
+    if uncalculated:
+        remarks.append(
+            f"Read {counted(uncalculated, 'formula')} with no stored result as missing. "
+            "To calculate them, open the workbook and save it."
+        )
+    return remarks
+
+
+def _check_extent(name: str, n_rows: int, n_columns: int) -> None:
+    limits.check(
+        f"sheet {quoted(name)}, which reaches row {n_rows:,} and column {n_columns:,},",
+        n_rows * n_columns,
+        limits.SHEET_CELLS,
+        "cells",
+        "Clear any stray cells far from the table, or save it as CSV.",
+    )
