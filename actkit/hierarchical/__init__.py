@@ -1,0 +1,22 @@
+"""The hierarchical claims model: accident counts, claim types and dependent GB2 severities."""
+
+from actkit.hierarchical import tables
+from actkit.hierarchical.copula import Copula
+from actkit.hierarchical.design import Design
+from actkit.hierarchical.layers import ClaimTypes, Counts, Severity
+from actkit.hierarchical.model import HierarchicalModel
+from actkit.hierarchical.portfolio import simulated_policies, simulated_portfolio
+from actkit.hierarchical.published import singapore
+
+__all__ = [
+    "ClaimTypes",
+    "Copula",
+    "Counts",
+    "Design",
+    "HierarchicalModel",
+    "Severity",
+    "simulated_policies",
+    "simulated_portfolio",
+    "singapore",
+    "tables",
+]

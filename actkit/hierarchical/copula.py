@@ -1,0 +1,107 @@
+"""The copula that ties together the losses of one accident."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from actkit import arguments
+from actkit.arguments import Floats, Seed
+from actkit.hierarchical.parameters import Estimation, Part, frozen_array
+
+FAMILIES = ("independence", "normal", "t")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Copula(Part):
+    """An independence, normal or t copula. `correlation` follows the order of the claim types.
+
+    >>> pair = Copula("t", [[1, 0.5], [0.5, 1]], df=4)
+    >>> print(f"{pair.kendall_tau()[0, 1]:.4f} {pair.tail_dependence()[0, 1]:.4f}")
+    0.3333 0.2532
+    """
+
+    family: str = "independence"
+    correlation: Floats | None = None
+    df: float = math.inf
+    estimation: Estimation | None = None
+
+    def __post_init__(self) -> None:
+        arguments.one_of("family", self.family, FAMILIES)
+        vars(self)["df"] = arguments.positive("df", self.df, infinite=True)
+        if (self.family == "t") != math.isfinite(self.df):
+            raise ValueError(
+                f"df must be finite for a t copula and left out for the others, but the "
+                f"{self.family} copula was given df = {self.df:g}."
+            )
+        if self.correlation is not None:
+            vars(self)["correlation"] = _correlation_matrix(self.correlation)
+            if self.family == "independence" and np.triu(self.matrix(), 1).any():
+                raise ValueError("An independence copula takes no correlation. Leave it out.")
+        elif self.family != "independence":
+            raise ValueError(f"A {self.family} copula needs a correlation matrix.")
+        self._check_stderr()
+
+    @property
+    def title(self) -> str:
+        return f"Copula: {self.family}"
+
+    @property
+    def params(self) -> pd.Series:
+        if self.family == "independence":
+            return pd.Series([], dtype=float)
+        matrix = self.matrix()
+        pairs = zip(*np.triu_indices(len(matrix), 1), strict=True)
+        values = {f"rho({i + 1}, {j + 1})": matrix[i, j] for i, j in pairs}
+        return pd.Series(values | ({"df": self.df} if self.family == "t" else {}), dtype=float)
+
+    def matrix(self, size: int = 2) -> Floats:
+        """Return the correlation matrix, or the identity of order `size` if there is none."""
+        return np.eye(size) if self.correlation is None else self.correlation
+
+    def kendall_tau(self) -> Floats:
+        """Return each pair's rank correlation, (2 / pi) arcsin(rho), whatever the df."""
+        return 2 / np.pi * np.arcsin(self.matrix())
+
+    def tail_dependence(self) -> Floats:
+        """Return, for each pair, the limit of P(U > u | V > u) as u rises to 1."""
+        rho = self.matrix()
+        if self.family != "t":
+            return np.eye(len(rho))
+        return 2 * special.stdtr(self.df + 1, -np.sqrt((self.df + 1) * (1 - rho) / (1 + rho)))
+
+    def scores(self, n: int, size: int, rng: np.random.Generator) -> Floats:
+        """Draw n rows of normal or t scores. Every family starts from the same normal draws."""
+        scores = rng.standard_normal((n, size)) @ np.linalg.cholesky(self.matrix(size)).T
+        if self.family == "t":
+            spread = np.maximum(rng.chisquare(self.df, n) / self.df, np.finfo(float).tiny)
+            scores /= np.sqrt(spread)[:, None]
+        return scores
+
+    def sample(self, n: int, *, rng: Seed = None) -> Floats:
+        """Draw n rows of dependent uniforms, with a column for each claim type."""
+        count = arguments.whole_number("n", n)
+        return score_cdf(self.scores(count, len(self.matrix()), arguments.generator(rng)), self.df)
+
+
+def score_cdf(scores: Floats, df: float) -> Floats:
+    """Return the t distribution function, or the normal one if df is infinite."""
+    return special.ndtr(scores) if math.isinf(df) else special.stdtr(df, scores)
+
+
+def _correlation_matrix(values: Floats) -> Floats:
+    given = np.atleast_2d(arguments.floats("correlation", values))
+    matrix = frozen_array("correlation", given, (len(given), len(given)))
+    if not (np.allclose(matrix, matrix.T) and np.allclose(np.diag(matrix), 1)):
+        raise ValueError("correlation must be a symmetric matrix with ones on its diagonal.")
+    smallest = np.linalg.eigvalsh(matrix)[0]
+    if smallest <= 0:
+        raise ValueError(
+            f"correlation is not positive definite (an eigenvalue is {smallest:.3g}): no losses "
+            "can have these correlations together. Move them towards zero."
+        )
+    # Rounding may leave a diagonal just above 1, where arcsin is undefined.
+    exact = np.triu(matrix, 1) + np.triu(matrix, 1).T + np.eye(len(matrix))
+    return frozen_array("correlation", exact, matrix.shape)

@@ -1,0 +1,58 @@
+"""Fast draws of a GB2's standardised log-loss, z = (ln y - mu) / sigma.
+
+exp(z) is a ratio of two gamma variables, so a loss that stands alone needs no inversion. One that
+is tied to others by a copula does, and there a spline stands in for the slow inverse beta function.
+"""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from actkit.arguments import Floats
+from actkit.distributions.heavy import _log_gamma_draws
+from actkit.distributions.incomplete import beta_quantile
+from actkit.hierarchical.copula import score_cdf
+
+_NODES = 1025
+_EDGE = 1e-9  # the spline spans these tail probabilities; rarer scores are inverted exactly
+_TINY = np.finfo(float).tiny
+
+
+def draw(alpha1: float, alpha2: float, n: int, rng: np.random.Generator) -> Floats:
+    """Draw n independent values of z."""
+    return _log_gamma_draws(alpha1, n, rng) - _log_gamma_draws(alpha2, n, rng)
+
+
+def from_scores(alpha1: float, alpha2: float, scores: Floats, df: float) -> Floats:
+    """Return the z that has the same rank as each normal or t score."""
+    spline, reach = _spline(alpha1, alpha2, df)
+    position = np.arcsinh(scores)
+    z = spline(position)
+    beyond = np.abs(position) > reach
+    if beyond.any():
+        z[beyond] = exactly_from_scores(alpha1, alpha2, scores[beyond], df)
+    return z
+
+
+def exactly_from_scores(alpha1: float, alpha2: float, scores: Floats, df: float) -> Floats:
+    """Do the same by inverting the beta function, each tail from its own end."""
+    tail = np.maximum(score_cdf(-np.abs(scores), df), _TINY)
+    low = scores < 0
+    z = np.empty(scores.shape)
+    with np.errstate(all="ignore"):
+        z[low] = beta_quantile(alpha1, alpha2, tail[low])
+        z[~low] = -beta_quantile(alpha2, alpha1, tail[~low])
+    return z
+
+
+@lru_cache(maxsize=64)
+def _spline(alpha1: float, alpha2: float, df: float) -> tuple[Any, float]:
+    from scipy.interpolate import CubicSpline
+
+    edge = special.ndtri(_EDGE) if math.isinf(df) else special.stdtrit(df, _EDGE)
+    reach = min(math.asinh(-edge), 12.0)
+    nodes = np.linspace(-reach, reach, _NODES)
+    return CubicSpline(nodes, exactly_from_scores(alpha1, alpha2, np.sinh(nodes), df)), reach

@@ -1,0 +1,301 @@
+"""The hierarchical claims model: counts, claim types and severities, joined by a copula."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from actkit import arguments
+from actkit.arguments import Floats, Seed
+from actkit.distributions import SimulatedDistribution
+from actkit.hierarchical import pricing, simulation, storage
+from actkit.hierarchical.copula import FAMILIES, Copula
+from actkit.hierarchical.layers import ClaimTypes, Counts, Severity, as_table, read_exposure
+from actkit.hierarchical.parameters import Estimation, Part, as_html, as_text
+from actkit.losses import Coverage, LossTable
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class HierarchicalModel:
+    """Accidents per policy, the claim types of each accident, and the size of each claim.
+
+    `singapore()` gives a published model and `fit` estimates one. Every method takes a table with
+    a row for each policy (or one policy as a dict) and answers row by row. `exposure` names the
+    column of years in force. `ranges` gives, for any column, the span outside which the model is
+    doubted. `counts` is None for a model fitted to claims alone.
+    """
+
+    counts: Counts | None
+    types: ClaimTypes
+    severities: Mapping[str, Severity]
+    copula: Copula = field(default_factory=Copula)
+    exposure: str | None = "exposure"
+    name: str = "Hierarchical claims model"
+    notes: tuple[str, ...] = ()
+    estimation: Estimation | None = None
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            severities=dict(self.severities),
+            notes=tuple(map(str, self.notes)),
+            ranges={name: (float(low), float(high)) for name, (low, high) in self.ranges.items()},
+        )
+        combined = {name for combination in self.types.combinations for name in combination}
+        if combined != set(self.severities):
+            raise ValueError(
+                f"severities covers {list(self.severities)}, but the combinations hold "
+                f"{sorted(combined, key=str)}. Give one severity for each claim type."
+            )
+        size = len(self.severities)
+        if len(self.copula.matrix(size)) != size:
+            raise ValueError(
+                f"The copula joins {len(self.copula.matrix())} claim types, and the model has "
+                f"{size}. Give a {size} by {size} correlation matrix."
+            )
+
+    @property
+    def claim_types(self) -> tuple[str, ...]:
+        """The claim types, in the order of the copula's rows."""
+        return tuple(self.severities)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The columns that a policy table must have."""
+        layers = (self.counts, self.types, *self.severities.values())
+        names = [name for layer in layers if layer for name in layer.design.variables]
+        exposure = [self.exposure] if self.counts and self.exposure is not None else []
+        return tuple(dict.fromkeys([*names, *exposure]))
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        """The notes on the model and on each of its parts."""
+        of_parts = [note for part in self._parts().values() for note in part.notes]
+        return tuple(dict.fromkeys([*self.notes, *of_parts]))
+
+    @property
+    def loglik(self) -> float:
+        """The maximised log-likelihood; NaN if the model was not fitted here."""
+        return sum(record.loglik for record in self._records())
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion for the whole model. Lower is better."""
+        return sum(record.aic for record in self._records())
+
+    @property
+    def converged(self) -> bool:
+        """Whether every part's fit converged."""
+        records = [self.estimation, *(part.estimation for part in self._parts().values())]
+        return all(record.converged for record in records if record)
+
+    def summary(self) -> pd.DataFrame:
+        """Return every estimate and its standard error, indexed by part and term."""
+        tables = {name: part.summary() for name, part in self._parts().items()}
+        if "copula" in tables:
+            pairs = {
+                f"rho({i}, {j})": f"rho({first}, {second})"
+                for i, first in enumerate(self.claim_types, 1)
+                for j, second in enumerate(self.claim_types, 1)
+            }
+            tables["copula"] = tables["copula"].rename(index=pairs)
+        return pd.concat({k: v for k, v in tables.items() if len(v)}, names=["part", "term"])
+
+    def with_copula(
+        self, family: str, *, df: float | None = None, correlation: Floats | None = None
+    ) -> "HierarchicalModel":
+        """Return the model with another copula and the same margins, so that no mean changes."""
+        arguments.one_of("family", family, FAMILIES)
+        if correlation is None and family != "independence":
+            correlation = self.copula.matrix(len(self.severities))
+        if df is None:
+            df = self.copula.df if family == "t" else math.inf
+        note = f"The {family} copula was imposed on these margins, not estimated with them."
+        copula = Copula(family, correlation, df, Estimation(notes=(note,)))
+        return replace(self, copula=copula, estimation=None)
+
+    def exposures(self, policies: Any) -> Floats:
+        """Return each policy's years in force."""
+        return read_exposure(as_table(policies), self.exposure)
+
+    def expected_accidents(self, policies: Any) -> pd.Series:
+        """Return each policy's expected number of accidents."""
+        table = self._table(policies)
+        mean = self._counts().mean(table, self.exposures(table))
+        return pd.Series(mean, table.index, name="expected_accidents")
+
+    def accident_probabilities(self, policies: Any, k: Any = (0, 1, 2, 3)) -> pd.DataFrame:
+        """Return the chance of exactly k accidents, with a column for each k."""
+        mean = self.expected_accidents(policies)
+        ks = [arguments.whole_number("k", each, minimum=0) for each in np.ravel(k)]
+        chances = self._counts().pmf(ks, mean.to_numpy()[:, None])
+        return pd.DataFrame(chances, mean.index, pd.Index(ks, name="accidents"))
+
+    def combination_probabilities(self, policies: Any) -> pd.DataFrame:
+        """Return the chance of each combination of claim types, given an accident."""
+        table = self._table(policies)
+        return pd.DataFrame(self.types.probabilities(table), table.index, self.types.labels)
+
+    def type_probabilities(self, policies: Any) -> pd.DataFrame:
+        """Return the chance that an accident includes each claim type. These sum to 1 or more."""
+        table = self._table(policies)
+        chances = self.types.probabilities(table) @ self.types.membership(self.claim_types)
+        return pd.DataFrame(chances, table.index, list(self.claim_types))
+
+    def severity_means(self, policies: Any) -> pd.DataFrame:
+        """Return the expected size of a loss of each type, given that there is one."""
+        table = self._table(policies)
+        pricing.doubt_infinite_means(self.severities)
+        return pd.DataFrame({k: v.mean(table) for k, v in self.severities.items()}, table.index)
+
+    def predictive_means(self, policies: Any, claim_type: str | None = None) -> pd.DataFrame:
+        """Return the four predictive means of Frees, Shi and Valdez.
+
+        With p_k the chance that an accident has type k and m_k its mean size:
+        individual_loss = P(N = 1) p_k m_k, type_total = E[N] p_k m_k,
+        event_total = P(N = 1) sum p m, and policy_total = E[N] sum p m, the pure premium.
+        The first two need `claim_type`, and are left out without it.
+        """
+        return pricing.predictive_means(self, self._table(policies), claim_type)
+
+    def price(
+        self, policies: Any, coverage: Coverage | Mapping[str, Coverage] | None = None
+    ) -> pd.DataFrame:
+        """Return the exact pure premium by claim type and in total, with terms on each loss.
+
+        A dict gives each claim type its own terms, and the types it leaves out are not covered.
+        For terms on a whole accident or a whole year, use `simulated_price`.
+        """
+        return pricing.exact_price(self, self._table(policies), coverage)
+
+    def simulated_price(
+        self,
+        policies: Any,
+        coverage: Coverage,
+        *,
+        per: str = "event",
+        n_scenarios: int = 200_000,
+        confidence: float = 0.95,
+        rng: Seed = None,
+        executor: Any = None,
+    ) -> pd.DataFrame:
+        """Return price, stderr, lower and upper for terms per "loss", "event" or "policy".
+
+        Only a bounded amount is simulated: the payment if there is a limit, and otherwise the
+        deductible's saving, which comes off the exact mean. Heavy tails leave the interval valid.
+        """
+        table = self._table(policies)
+        return pricing.simulated_price(
+            self, table, coverage, per, n_scenarios, confidence, rng=rng, executor=executor
+        )
+
+    def simulate(
+        self,
+        policies: Any,
+        n_scenarios: int,
+        *,
+        rng: Seed = None,
+        executor: Any = None,
+        progress: bool | None = None,
+    ) -> LossTable:
+        """Simulate every loss of the policies, once for each scenario.
+
+        Rows are independent policies. In the table `policy` is the row's label (its position, if
+        labels repeat), and `event` numbers the accidents. With one seed, models that differ only
+        in their copula have the same accidents, and the same losses where there is one type.
+        """
+        table = self._table(policies)
+        return simulation.loss_table(
+            self, table, n_scenarios, rng=rng, executor=executor, progress=progress
+        )
+
+    def simulate_totals(
+        self,
+        policies: Any,
+        n_scenarios: int,
+        *,
+        coverage: Coverage | None = None,
+        per: str = "loss",
+        rng: Seed = None,
+        executor: Any = None,
+        progress: bool | None = None,
+    ) -> SimulatedDistribution:
+        """Return `simulate(...).total(coverage, per=per)` without holding the losses in memory."""
+        table = self._table(policies)
+        return simulation.totals(
+            self, table, n_scenarios, coverage, per, rng=rng, executor=executor, progress=progress
+        )
+
+    def simulate_claims(self, policies: Any, *, rng: Seed = None) -> pd.DataFrame:
+        """Simulate one history as a claims file: each loss beside its policy's columns."""
+        return simulation.claims_table(self, self._table(policies), rng)
+
+    def to_json(self) -> str:
+        """Return the model as versioned JSON text."""
+        return storage.dumps(self)
+
+    @classmethod
+    def from_json(cls, text: str | bytes) -> "HierarchicalModel":
+        """Rebuild a model from JSON text. Nothing in the text is run as code."""
+        return storage.loads(text, cls)
+
+    def save(self, path: str | Path) -> None:
+        """Write the model to a JSON file."""
+        Path(path).expanduser().write_text(self.to_json(), encoding="utf-8")
+
+    @classmethod
+    def load(cls, path: str | Path) -> "HierarchicalModel":
+        """Read a model that `save` wrote."""
+        return cls.from_json(storage.read(Path(path).expanduser()))
+
+    def _table(self, policies: Any) -> pd.DataFrame:
+        table = as_table(policies)
+        for name, (low, high) in self.ranges.items():
+            values = arguments.floats(f"Column {name!r}", arguments.column(table, name))
+            outside = values[(values < low) | (values > high)]
+            if outside.size:
+                arguments.doubt(
+                    f"Column {name!r} has values such as {outside[0]:g}, outside the model's range "
+                    f"of {low:g} to {high:g}. Check its units: the result is an extrapolation."
+                )
+        return table
+
+    def _counts(self) -> Counts:
+        if self.counts is None:
+            raise ValueError("This model has no count layer. Fit it with a policy table too.")
+        return self.counts
+
+    def _parts(self) -> dict[str, Part]:
+        parts: dict[str, Part] = {"counts": self.counts} if self.counts else {}
+        parts["types"] = self.types
+        for name, severity in self.severities.items():
+            taken = name in ("counts", "types", "copula")
+            parts[f"{name} severity" if taken else name] = severity
+        return parts | {"copula": self.copula}
+
+    def _records(self) -> list[Estimation]:
+        if self.estimation:
+            return [self.estimation]
+        free = [part for part in self._parts().values() if len(part.params)]
+        return [part.estimation or Estimation() for part in free]
+
+    def _outline(self) -> pd.DataFrame:
+        rows = {
+            name: {"model": part.title.partition(": ")[2], "parameters": len(part.params)}
+            for name, part in self._parts().items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def _heading(self) -> str:
+        fitted = f" (log-likelihood {self.loglik:,.1f}, AIC {self.aic:,.1f})"
+        return self.name + (fitted if math.isfinite(self.loglik) else "")
+
+    def __repr__(self) -> str:
+        return as_text(self._heading(), self._outline(), self.all_notes)
+
+    def _repr_html_(self) -> str:
+        return as_html(self._heading(), self._outline(), self.all_notes)

@@ -1,0 +1,148 @@
+"""Expected losses and pure premiums: exact where terms apply to each loss, else simulated."""
+
+import math
+from collections.abc import Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from actkit import arguments
+from actkit.arguments import Floats
+from actkit.hierarchical.layers import Severity
+from actkit.hierarchical.simulation import UNITS, Book, checked_coverage, sum_by_policy_year
+from actkit.losses import Coverage
+
+if TYPE_CHECKING:
+    from actkit.hierarchical.model import HierarchicalModel
+
+_FEWEST_PAYMENTS = 30
+
+
+def doubt_infinite_means(severities: Mapping[str, Severity]) -> None:
+    """Say which of these claim types have no finite mean."""
+    for name, severity in severities.items():
+        if severity.tail_index <= 1:
+            arguments.doubt(
+                f"{name} losses have an infinite mean, because alpha2 = {severity.alpha2:.4g} is "
+                f"not above sigma = {severity.sigma:.4g}. Only a cover with a limit has a price."
+            )
+
+
+def claim_type_named(model: "HierarchicalModel", name: Any) -> str:
+    """Return the model's claim type that `name` means, whatever its case and spacing."""
+    found = arguments.find_column(model.claim_types, name)
+    return arguments.one_of("claim_type", name if found is None else found, model.claim_types)
+
+
+def predictive_means(
+    model: "HierarchicalModel", table: pd.DataFrame, claim_type: str | None
+) -> pd.DataFrame:
+    """Return the four predictive means, or the last two if no claim type is named."""
+    accidents = model.expected_accidents(table)
+    exactly_one = model._counts().pmf(1, accidents)
+    per_accident = model.type_probabilities(table) * model.severity_means(table).to_numpy()
+    return four_means(
+        per_accident,
+        exactly_one,
+        accidents.to_numpy(),
+        None if claim_type is None else claim_type_named(model, claim_type),
+    )
+
+
+def four_means(
+    per_accident: pd.DataFrame, exactly_one: Floats, accidents: Floats, claim_type: str | None
+) -> pd.DataFrame:
+    """Weight the expected cost of an accident, by type, by P(N = 1) and by E[N]."""
+    means = {}
+    if claim_type is not None:
+        cost = per_accident[claim_type].to_numpy()
+        means = {"individual_loss": exactly_one * cost, "type_total": accidents * cost}
+    cost = per_accident.to_numpy().sum(axis=1)
+    means |= {"event_total": exactly_one * cost, "policy_total": accidents * cost}
+    return pd.DataFrame(means, per_accident.index)
+
+
+def exact_price(model: "HierarchicalModel", table: pd.DataFrame, coverage: Any) -> pd.DataFrame:
+    """Return E[N] p_k E[payment on a loss of type k] for each covered type, and their sum."""
+    if isinstance(coverage, Mapping):
+        covers = {claim_type_named(model, k): checked_coverage(v) for k, v in coverage.items()}
+    else:
+        covers = dict.fromkeys(model.claim_types, checked_coverage(coverage))
+    doubt_infinite_means({k: model.severities[k] for k, v in covers.items() if v.limit == math.inf})
+    accidents = model.expected_accidents(table).to_numpy()
+    chances = model.type_probabilities(table)
+    premiums = pd.DataFrame(0.0, table.index, list(model.claim_types))
+    for name, cover in covers.items():
+        payment = expected_payment(model.severities[name], table, cover)
+        premiums[name] = accidents * chances[name].to_numpy() * payment
+    total = premiums.to_numpy().sum(axis=1)
+    premiums.insert(premiums.shape[1], "total", total, allow_duplicates=True)
+    return premiums
+
+
+def expected_payment(severity: Severity, table: pd.DataFrame, cover: Coverage) -> Floats:
+    """Return c (E[min(Y, u)] - E[min(Y, d)]) for each row's loss Y."""
+    # The location only rescales a GB2, so one distribution serves every row.
+    location = severity.location(table)
+    centre = float(np.median(location))
+    loss, scale = severity.at(centre), np.exp(location - centre)
+    low, high = cover.deductible / scale, cover.limit / scale
+    if math.isinf(cover.limit):
+        return cover.coinsurance * scale * loss.stop_loss(low)
+    layer = loss.limited_mean(high) - loss.limited_mean(low)
+    if severity.tail_index > 1:
+        # Far out, two limited means agree in every digit; two stop-loss premiums do not.
+        far = loss.stop_loss(low) < loss.limited_mean(high)
+        layer = np.where(far, loss.stop_loss(low) - loss.stop_loss(high), layer)
+    return cover.coinsurance * scale * layer
+
+
+def simulated_price(
+    model: "HierarchicalModel",
+    table: pd.DataFrame,
+    coverage: Coverage,
+    per: str,
+    n_scenarios: int,
+    confidence: float,
+    **options: Any,
+) -> pd.DataFrame:
+    """Return each policy's price by simulation, with a standard error and an interval."""
+    cover = checked_coverage(coverage)
+    arguments.one_of("per", per, UNITS)
+    n = arguments.whole_number("n_scenarios", n_scenarios, minimum=2)
+    level = arguments.probability("confidence", confidence, ends=False)
+    unlimited = math.isinf(cover.limit)
+    start = np.zeros(len(table))
+    if unlimited:
+        start = cover.coinsurance * exact_price(model, table, None).to_numpy()[:, -1]
+
+    task = partial(_payment_moments, cover, per)
+    years, first, second = sum(Book.of(model, table).run(task, n, **options))
+    if years.min() < _FEWEST_PAYMENTS and (cover.deductible > 0 or not unlimited):
+        arguments.doubt(
+            f"One policy had a payment in only {years.min():.0f} of {n:,} simulated years, so its "
+            "price and interval are unreliable. Raise n_scenarios."
+        )
+    price = np.maximum(start + first / n, 0)
+    stderr = np.sqrt(np.maximum(second - first**2 / n, 0) / (n - 1) / n)
+    margin = special.ndtri((1 + level) / 2) * stderr
+    columns = {"price": price, "stderr": stderr, "lower": np.maximum(price - margin, 0)}
+    return pd.DataFrame(columns | {"upper": price + margin}, table.index)
+
+
+def _payment_moments(
+    cover: Coverage, per: str, book: Book, n: int, rng: np.random.Generator
+) -> Floats:
+    """Return, by policy, the years with a payment and two sums of powers of the simulated part."""
+    size = book.mean.size
+    scenario, policy, amount = book.draw(n, rng).by_unit(per, size)
+    paid = cover.pay(amount)
+    simulated = paid
+    if math.isinf(cover.limit):
+        simulated = -cover.coinsurance * np.minimum(amount, cover.deductible)
+    _, owner, yearly = sum_by_policy_year(scenario, policy, simulated, size)
+    any_paid = sum_by_policy_year(scenario, policy, paid, size)[2] > 0
+    return np.array([np.bincount(owner, w, size) for w in (any_paid, yearly, yearly**2)], float)
