@@ -1,0 +1,194 @@
+"""A policy table and a claims table, checked and joined."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from actkit import arguments
+from actkit.arguments import Floats
+from actkit.hierarchical.layers import as_table
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Experience:
+    """What happened to a table of policies.
+
+    `counts` and `losses` give each policy row's number of accidents and total amount.
+    `accidents` repeats the policy's row for each accident, and `amounts` has the same rows with a
+    column for each claim type, zero where the accident has no claim of that type.
+    """
+
+    counts: pd.Series
+    losses: pd.Series
+    accidents: pd.DataFrame
+    amounts: pd.DataFrame
+    notes: tuple[str, ...] = ()
+
+    def __repr__(self) -> str:
+        claims = ", ".join(f"{n:,} {name}" for name, n in (self.amounts > 0).sum().items())
+        lines = [f"{len(self.counts):,} policy rows, {len(self.amounts):,} accidents"]
+        return "\n".join([*lines, f"Claims: {claims}", *(f"Note: {note}" for note in self.notes)])
+
+
+def link_claims(
+    policies: pd.DataFrame,
+    claims: pd.DataFrame,
+    *,
+    on: str | Sequence[str] | None = None,
+    event: str | None = "event",
+    claim_type: str | None = "claim_type",
+    amount: str = "amount",
+) -> Experience:
+    """Join each claim to its policy row, and gather the claims of each accident.
+
+    `on` names the columns that identify a policy row in both tables: by default "policy", and
+    "year" if the policies have one. Claims of one policy row with the same `event` are one
+    accident. With `event=None` every row is its own accident, and with `claim_type=None` all
+    claims are of one type.
+
+    >>> policies = pd.DataFrame({"policy": ["A", "B"]})
+    >>> claims = pd.DataFrame(
+    ...     {"policy": "B", "event": 1, "claim_type": ["glass", "theft"], "amount": [300, 900]}
+    ... )
+    >>> link_claims(policies, claims).counts.tolist()
+    [0, 1]
+    """
+    policies = as_table(policies)
+    amounts = read_amounts(claims, amount)
+    rows = _policy_rows(policies, claims, key_columns(policies, on))
+    if event is None:
+        accident = np.arange(len(claims))
+    else:
+        events = _labels(claims, "event", event, "if every row is its own accident")
+        accident = pd.factorize(rows * len(claims) + pd.factorize(events)[0])[0]
+    if claim_type is None:
+        kind, names = np.zeros(len(claims), dtype=np.intp), pd.Index(["claim"])
+    else:
+        kinds = _labels(claims, "claim_type", claim_type, "if there is only one type")
+        kind, names = pd.factorize(kinds, sort=True)
+        _refuse_many_types(claim_type, len(names))
+
+    wide = np.zeros((accident.max() + 1, len(names)))
+    np.add.at(wide, (accident, kind), amounts)
+    owner = np.zeros(len(wide), dtype=np.intp)
+    owner[accident] = rows
+    notes = []
+    if repeats := len(claims) - np.count_nonzero(wide):
+        notes.append(
+            f"{repeats:,} claim rows repeat the policy, event and type of another row, and were "
+            "added to it as parts of one claim. If they are separate accidents, pass event=None."
+        )
+        arguments.doubt(notes[0])
+    accidents = policies.iloc[owner]
+    return Experience(
+        pd.Series(np.bincount(owner, minlength=len(policies)), policies.index, name="accidents"),
+        pd.Series(np.bincount(rows, amounts, len(policies)), policies.index, name="loss"),
+        accidents,
+        pd.DataFrame(wide, accidents.index, list(names)),
+        tuple(notes),
+    )
+
+
+def key_columns(policies: pd.DataFrame, on: str | Sequence[str] | None) -> list[str]:
+    if on is None:
+        has_year = arguments.find_column(policies.columns, "year") is not None
+        return ["policy", "year"] if has_year else ["policy"]
+    keys = [on] if isinstance(on, str) else list(on)
+    if not keys:
+        raise ValueError("on is empty. Name the columns that identify a policy row.")
+    return keys
+
+
+def values_of(table: pd.DataFrame, name: str, source: Any) -> pd.Series:
+    """Return a column given by name, or given as one value for each row of `table`."""
+    if np.ndim(source) == 0:
+        return arguments.column(table, source)
+    if np.shape(source) != (len(table),):
+        raise ValueError(
+            f"{name} has shape {np.shape(source)}, but the table has {len(table):,} rows. "
+            "Give a column name, or one value for each row."
+        )
+    if isinstance(source, pd.Series):
+        refuse_other_index(name, source, table)
+        return source
+    return pd.Series(np.asarray(source), table.index, name=name)
+
+
+def refuse_other_index(name: str, values: Any, other: Any) -> None:
+    if not values.index.equals(other.index):
+        raise ValueError(
+            f"{name} is indexed differently from the rows it goes with, so they may not line up. "
+            "Reindex it, or pass .to_numpy() if the order is right."
+        )
+
+
+def read_amounts(claims: pd.DataFrame, amount: Any) -> Floats:
+    if not isinstance(claims, pd.DataFrame) or len(claims) == 0:
+        raise ValueError("claims must be a DataFrame with a row for each claim, and at least one.")
+    column = values_of(claims, "amount", amount)
+    name = f"The claim amount ({arguments.name_of(column, 'amount')!r})"
+    amounts = arguments.sample(name, column)
+    cure = "A GB2 describes positive amounts: remove nil claims, and net recoveries off first."
+    arguments.refuse_rows(name, column, amounts <= 0, "is zero or less", cure)
+    return amounts
+
+
+def _refuse_many_types(column: str, count: int) -> None:
+    if count > 50:
+        raise ValueError(
+            f"claim_type={column!r} has {count:,} different values, and the limit is 50. "
+            "Group them into a few types."
+        )
+
+
+def _labels(table: pd.DataFrame, argument: str, name: str, when_none: str) -> pd.Series:
+    try:
+        column = arguments.column(table, name)
+    except ValueError as error:
+        cure = f"Name the claims' column with {argument}=, or pass {argument}=None {when_none}."
+        raise ValueError(f"{error} {cure}") from None
+    return as_labels(f"Column {name!r} of the claims", column)
+
+
+def as_labels(name: str, column: pd.Series) -> pd.Series:
+    """Return identifiers as text, so that 7, 7.0 and "7" in two files are the same."""
+    arguments.refuse_rows(name, column, column.isna(), "is missing", "Fill in those rows.")
+    codes, distinct = pd.factorize(column)
+    text = [
+        str(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+        for value in distinct.tolist()
+    ]
+    return pd.Series(np.array(text, dtype=object)[codes], column.index, dtype=object)
+
+
+def _policy_rows(policies: pd.DataFrame, claims: pd.DataFrame, on: list[str]) -> NDArray[np.intp]:
+    def keys(table: pd.DataFrame, which: str) -> pd.MultiIndex:
+        try:
+            columns = [arguments.column(table, name) for name in on]
+        except ValueError as error:
+            cure = "Name the columns that identify a policy row in both tables with on=."
+            raise ValueError(f"In the {which}: {error} {cure}") from None
+        labels = [as_labels(f"Column {c.name!r} of the {which}", c) for c in columns]
+        return pd.MultiIndex.from_arrays(labels)
+
+    known, wanted = keys(policies, "policies"), keys(claims, "claims")
+    arguments.refuse_rows(
+        f"The policies' key {on}",
+        policies,
+        known.duplicated(),
+        "is repeated",
+        "A claim would match more than one row: add the column that tells them apart to on=.",
+    )
+    rows = known.get_indexer(wanted)
+    if (rows < 0).any():
+        first = dict(zip(on, wanted[int(np.argmax(rows < 0))], strict=True))
+        cure = (
+            f"No policy row has {first}. Add the missing policies or remove those claims; if you "
+            "kept only some years of the policies, keep the same years of the claims."
+        )
+        arguments.refuse_rows("claims", claims, rows < 0, "has a claim without a policy", cure)
+    return rows
