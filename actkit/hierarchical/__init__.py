@@ -3,6 +3,17 @@
 from actkit.hierarchical import tables
 from actkit.hierarchical.copula import Copula
 from actkit.hierarchical.design import Design
+from actkit.hierarchical.estimation import (
+    calibration,
+    compare_fits,
+    fit,
+    fit_accidents,
+    fit_claim_types,
+    fit_counts,
+    fit_severity,
+    link_claims,
+    ordered_lorenz,
+)
 from actkit.hierarchical.layers import ClaimTypes, Counts, Severity
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.portfolio import simulated_policies, simulated_portfolio
@@ -15,6 +26,15 @@ __all__ = [
     "Design",
     "HierarchicalModel",
     "Severity",
+    "calibration",
+    "compare_fits",
+    "fit",
+    "fit_accidents",
+    "fit_claim_types",
+    "fit_counts",
+    "fit_severity",
+    "link_claims",
+    "ordered_lorenz",
     "simulated_policies",
     "simulated_portfolio",
     "singapore",

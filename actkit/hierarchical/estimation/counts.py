@@ -196,7 +196,7 @@ def _report(title: str, top: Maximum, basis: Basis) -> Estimate:
         slopes.append(np.sign(extra[1]))
         if extra[1] == 0:
             notes.append(
-                f"{title}: effect_sd is zero. Rows of the same group are no more alike than others, "
+                f"{title}: effect_sd is zero. Rows of one group are no more alike than others, "
                 "so the plain negative binomial fits as well."
             )
     jacobian = block_diag(basis.to_coefficients, *slopes)
