@@ -1,0 +1,77 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from actkit import datasets, evt
+from actkit.arguments import DoubtWarning
+
+
+def test_losses_at_the_turn_of_the_year_stay_in_their_calendar_year():
+    years = np.arange(1980, 2021)
+    dates = [f"{year}-{day}" for year in years for day in ("01-01", "12-30", "12-31T23:59")]
+    for winner in range(3):
+        values = np.outer(years, np.eye(3)[winner]).ravel()
+        maxima = evt.block_maxima(values, dates=dates, period="year")
+        assert maxima.to_dict() == {year: year for year in years}
+
+
+def test_danish_annual_maxima():
+    claims = datasets.load("danish_fire")
+    maxima = evt.block_maxima(claims["total"], dates=claims["date"], period="year")
+    assert maxima.equals(claims["total"].groupby(claims["date"].dt.year).max())
+    assert maxima.name == "total"
+    assert len(evt.block_maxima(claims["total"], dates=claims["date"], period="month")) == 132
+
+
+def test_dates_come_from_the_index_in_local_time():
+    index = pd.to_datetime(["2020-06-01T00:00", "2021-01-01T01:00"]).tz_localize("Asia/Kolkata")
+    assert evt.block_maxima(pd.Series([1, 2], index), period="year").to_dict() == {2020: 1, 2021: 2}
+
+
+def test_financial_years_and_plain_years():
+    months = pd.Series(range(24), pd.period_range("2020-04", periods=24, freq="M"))
+    assert evt.block_maxima(months, period="year", year_starts=4).to_dict() == {2021: 11, 2022: 23}
+    assert evt.block_maxima([1, 5, 2], dates=[1990, 1990, 1991]).to_dict() == {1990: 5, 1991: 2}
+
+
+def test_dates_follow_row_labels():
+    table = pd.DataFrame({"x": [9, 1], "date": pd.to_datetime(["2020-06-01", "2021-06-01"])})
+    maxima = evt.block_maxima(table["x"].sort_values(), dates=table["date"])
+    assert maxima.to_dict() == {2020: 9, 2021: 1}
+
+
+def test_random_blocks_are_seeded_and_use_every_value():
+    x = np.arange(177.0)
+    maxima = evt.block_maxima(x, n_blocks=10, shuffle=True, rng=1)
+    assert maxima.equals(evt.block_maxima(x, n_blocks=10, shuffle=True, rng=1))
+    assert len(maxima) == 10 and maxima.max() == 176 and maxima.min() > 100
+    assert set(np.diff(evt.block_maxima(x, n_blocks=10), prepend=-1)) == {17, 18}
+
+
+def test_nothing_is_left_out_in_silence():
+    with pytest.warns(DoubtWarning, match="last 1 of 5 values .largest 99"):
+        assert evt.block_maxima([1, 2, 3, 4, 99], size=2).tolist() == [2, 4]
+    with pytest.warns(DoubtWarning, match="first is 2019"):
+        evt.block_maxima([1, 2], dates=["2018-05-01", "2020-05-01"])
+    with pytest.warns(DoubtWarning, match="only part of the year 2021"):
+        evt.block_maxima(np.arange(400), dates=pd.date_range("2020-01-01", periods=400))
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({}, "exactly one"),
+        ({"size": 2, "n_blocks": 2}, "size and n_blocks"),
+        ({"size": 9}, "has 2 values"),
+        ({"size": 1, "rng": 1}, "shuffle=True"),
+        ({"period": "year"}, "needs dates"),
+        ({"dates": ["2020-01-01"]}, "a date for each"),
+        ({"dates": ["2020-01-01", None]}, "missing in row 1"),
+        ({"dates": ["03/04/2020", "04/05/2020"]}, "year-month-day"),
+        ({"dates": [43831, 43832]}, "holds numbers"),
+        ({"dates": ["2020-01-01"] * 2, "period": "decade"}, "period must be one of"),
+    ],
+)
+def test_refusals(options, cause):
+    with pytest.raises(ValueError, match=cause):
+        evt.block_maxima([1.0, 2.0], **options)
