@@ -1,0 +1,12 @@
+"""The course around the library: the command line, answer checking, assignments and the site."""
+
+from typing import TYPE_CHECKING
+
+from actkit.lazy import load_on_use
+
+if TYPE_CHECKING:
+    from actkit.course.checking import check
+
+__all__ = ["check"]
+
+__getattr__ = load_on_use(__name__, checking=["check"])

@@ -1,0 +1,105 @@
+"""One figure that is drawn again and again, without pyplot.
+
+Making axes and ticks costs more than drawing on them, so a redraw only wipes the axes. The margins
+are fixed, so nothing jumps as the labels change.
+"""
+
+import io
+import textwrap
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from matplotlib.transforms import Bbox
+from PIL import Image
+
+from actkit.ui.style import INK, STYLE, dress, font_families, plain
+
+Result = TypeVar("Result")
+
+WIDTH, DPI = 9.0, 96
+# In inches: the room kept for ticks, labels and titles.
+_LEFT, _RIGHT, _BOTTOM, _TOP = 0.85, 0.25, 0.55, 0.35
+_FIXED_LAYOUT = {**STYLE, "figure.constrained_layout.use": False, "figure.autolayout": False}
+
+
+class Canvas:
+    """A grid of panels of the given relative `widths`, `height` inches to a row."""
+
+    def __init__(
+        self, panels: tuple[int, int], height: float, widths: Sequence[float] | None = None
+    ) -> None:
+        rows, columns = panels
+        with mpl.rc_context(_FIXED_LAYOUT):
+            self.figure = Figure(figsize=(WIDTH, rows * height), dpi=DPI)
+            self._agg = FigureCanvasAgg(self.figure)
+            panel_width = (WIDTH - _RIGHT - columns * _LEFT - (columns - 1) * 0.05) / columns
+            spacing = {
+                "left": _LEFT / WIDTH,
+                "right": 1 - _RIGHT / WIDTH,
+                "bottom": _BOTTOM / (rows * height),
+                "top": 1 - _TOP / (rows * height),
+                "wspace": (_LEFT + 0.05) / panel_width,
+                "hspace": (_BOTTOM + _TOP) / (height - _BOTTOM - _TOP),
+                "width_ratios": widths,
+            }
+            grid = self.figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing)
+        self.axes: list[Axes] = list(grid.flat)
+        dress(self.axes)
+
+    def paint(self, draw: Callable[[list[Axes]], Result]) -> tuple[Image.Image, Result]:
+        """Wipe the panels, let `draw` fill them, and return the picture with what it returned."""
+        with mpl.rc_context(_FIXED_LAYOUT):
+            for ax in self.axes:
+                _wipe(ax)
+            result = draw(self.axes)
+            return _picture(self._agg), result
+
+
+def png(picture: Image.Image) -> bytes:
+    """Encode a picture quickly."""
+    buffer = io.BytesIO()
+    picture.save(buffer, format="png", compress_level=2)
+    return buffer.getvalue()
+
+
+def with_caption(picture: Image.Image, paragraphs: Sequence[str]) -> Image.Image:
+    """Write text under a picture, for readers who have no live controls."""
+    lines = [line for paragraph in paragraphs for line in textwrap.wrap(paragraph, 128)]
+    strip = Figure(figsize=(WIDTH, 0.14 + 0.19 * len(lines)), dpi=DPI, facecolor="#F4F4F4")
+    strip.text(
+        0.015, 0.5, plain("\n".join(lines)),
+        va="center", fontsize=9, color=INK, linespacing=1.4, family=font_families(),
+    )  # fmt: skip
+    caption = _picture(FigureCanvasAgg(strip))
+    page = Image.new("RGB", (picture.width, picture.height + caption.height))
+    page.paste(picture)
+    page.paste(caption, (0, picture.height))
+    return page
+
+
+def _picture(canvas: Any) -> Image.Image:
+    canvas.draw()
+    size = canvas.get_width_height()
+    return Image.frombuffer("RGBA", size, canvas.buffer_rgba(), "raw", "RGBA", 0, 1).convert("RGB")
+
+
+def _wipe(ax: Axes) -> None:
+    drawn = (ax.lines, ax.collections, ax.patches, ax.texts, ax.images, ax.artists, ax.child_axes)
+    for artist in [artist for group in drawn for artist in group]:
+        artist.remove()
+    if (legend := ax.get_legend()) is not None:
+        legend.remove()
+    ax.containers.clear()
+    ax.set_prop_cycle(STYLE["axes.prop_cycle"])
+    ax.set_title("", y=1.0)
+    ax.set(xlabel="", ylabel="", xscale="linear", yscale="linear", xmargin=0.05, ymargin=0.05)
+    ax.set_axis_on()
+    ax.dataLim.set_points(Bbox.null().get_points())
+    ax.dataLim._minpos[:] = float("inf")  # type: ignore[attr-defined]
+    ax.ignore_existing_data_limits = True
+    ax.set_xlim(0, 1, auto=True)
+    ax.set_ylim(0, 1, auto=True)

@@ -1,0 +1,180 @@
+"""One look for every figure: the Okabe-Ito colour-blind-safe palette, and plain ticks."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib import font_manager, ticker
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+
+BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
+    "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
+)  # fmt: skip
+INK, GREY = "#222222", "#8A8A8A"
+PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY)
+
+STYLE: dict[Any, Any] = {
+    "axes.prop_cycle": mpl.cycler(color=PALETTE),
+    "axes.axisbelow": True,
+    "axes.edgecolor": GREY,
+    "axes.facecolor": "white",
+    "axes.formatter.limits": (-5, 7),
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 10.5,
+    "figure.constrained_layout.use": True,
+    "figure.dpi": 96,
+    "figure.facecolor": "white",
+    "figure.figsize": (7.0, 3.6),
+    "font.size": 10,
+    "grid.color": "#E8E8E8",
+    "legend.edgecolor": "none",
+    "legend.fontsize": 9,
+    "legend.framealpha": 0.85,
+    "lines.linewidth": 1.8,
+    "xtick.labelsize": 9,
+    "ytick.labelsize": 9,
+}
+
+# Fonts for the scripts that Matplotlib's own font lacks, on Linux, Windows and macOS.
+_FALLBACK_FONTS = (
+    "Noto Sans Devanagari", "Lohit Devanagari", "Nirmala UI", "Mangal", "Kohinoor Devanagari",
+    "Devanagari Sangam MN", "Noto Sans Bengali", "Noto Sans Tamil", "Noto Sans Thai",
+    "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS",
+)  # fmt: skip
+
+
+def use_style() -> None:
+    """Give your own Matplotlib figures the look of the kit's. Importing the kit changes nothing."""
+    mpl.rcParams.update(STYLE)
+
+
+def axes_or_new(ax: Axes | None, size: tuple[float, float] = (7.0, 3.6)) -> Axes:
+    """Return `ax`, or new axes in the kit's style."""
+    return panels_or_new(None, 1, 1, size)[0] if ax is None else ax
+
+
+def panels_or_new(
+    axes: Any, rows: int, columns: int, size: tuple[float, float] | None = None
+) -> Sequence[Axes]:
+    """Return the given axes, or a new grid of them in the kit's style, as a flat array."""
+    if axes is None:
+        import matplotlib.pyplot as plt
+
+        with mpl.rc_context(STYLE):
+            _, axes = plt.subplots(rows, columns, figsize=size or (9.0, 0.4 + 2.9 * rows))
+        dress(np.ravel(axes))
+    flat: Any = np.ravel(axes)
+    if flat.size != rows * columns:
+        raise ValueError(f"This plot needs {rows * columns} axes, not {flat.size}.")
+    return flat
+
+
+def dress(axes: Any) -> None:
+    """Pin the parts of the style that Matplotlib would otherwise look up at drawing time."""
+    for ax in axes:
+        ax.tick_params(labelsize=STYLE["xtick.labelsize"])
+        ax.grid(True, color=STYLE["grid.color"])
+
+
+def plain(text: object) -> str:
+    """Make a user's text safe in a label: `$` is no formula, and a leading `_` hides nothing."""
+    escaped = str(text).replace("$", r"\$")
+    return "\N{ZERO WIDTH SPACE}" + escaped if escaped.startswith("_") else escaped
+
+
+def finish(
+    ax: Axes, x: str | None = None, y: str | None = None, title: str | None = None,
+    *, legend: str | None = "best",
+) -> Axes:  # fmt: skip
+    """Label the axes, tidy the ticks, and put a legend at `legend` if anything has a label.
+
+    Call it last, after setting scales and limits. Pass users' text through `plain`.
+    """
+    if x is not None:
+        ax.set_xlabel(x)
+    if y is not None:
+        ax.set_ylabel(y)
+    texts = [ax.xaxis.label, ax.yaxis.label, *ax.texts]
+    if title is not None:
+        # A fixed height spares Matplotlib a search that costs as much as the drawing.
+        texts.append(ax.set_title(title, loc="left", y=1.0, fontsize=STYLE["axes.titlesize"]))
+    if legend and ax.get_legend_handles_labels()[0]:
+        box = ax.legend(loc=legend, fontsize=9, edgecolor="none", framealpha=0.85)  # type: ignore[call-overload]
+        texts += box.get_texts()
+    for axis in (ax.xaxis, ax.yaxis):
+        _tidy_ticks(axis)
+        if not isinstance(axis.get_major_formatter(), _Amounts):
+            texts += axis.get_ticklabels()
+    for text in texts:
+        if not text.get_text().isascii():
+            text.set_fontfamily(font_families())
+    return ax
+
+
+@cache
+def font_families() -> list[str]:
+    """Matplotlib's own font, then those installed here that cover other scripts."""
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
+
+
+def short(value: float, digits: int = 3) -> str:
+    """Write an amount briefly: 0.0125, 950, 12,500, 1.25M, 3.4bn."""
+    size = abs(value)
+    if 1e6 <= size < 1e15:
+        unit, suffix = (1e12, "tn") if size >= 1e12 else (1e9, "bn") if size >= 1e9 else (1e6, "M")
+        return f"{float(f'{value / unit:.{digits}g}'):,g}{suffix}"
+    if 10 ** min(digits, 4) <= size < 1e6:
+        return f"{value:,.0f}"
+    return f"{value:.{digits}g}".replace("e-0", "e-").replace("e+", "e")
+
+
+class _Amounts(ticker.Formatter):
+    """Ticks with no offset and no exponent in a corner, and no slow mathematical typesetting."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self.fix_minus(short(x, 8))
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        if len(values) < 2 or self.axis.get_scale() != "linear":  # type: ignore[union-attr]
+            return [self.fix_minus(short(value, 4)) for value in values]
+        largest = max(map(abs, values))
+        values = [value if abs(value) > 1e-10 * largest else 0.0 for value in values]
+        for unit, suffix in ((1e12, "tn"), (1e9, "bn"), (1e6, "M"), (1e3, "k")):
+            if max(unit, 1e5) <= largest < 1e15:
+                return [self.fix_minus(f"{v / unit:,.7g}{suffix}") if v else "0" for v in values]
+        # Years have four digits, and no comma.
+        pattern = ",.8g" if largest >= 3000 else ".8g"
+        return [self.fix_minus(f"{value:{pattern}}".replace("e-0", "e-")) for value in values]
+
+
+def _tidy_ticks(axis: Axis) -> None:
+    if not isinstance(axis.get_major_formatter(), ticker.ScalarFormatter | ticker.LogFormatter):
+        return
+    axis.set_major_formatter(_Amounts())
+    automatic = axis.isDefault_majloc
+    if axis.get_scale() == "log":
+        axis.set_minor_locator(ticker.NullLocator())
+        if automatic:
+            axis.set_major_locator(_FewLogTicks())
+    elif axis.get_scale() == "linear" and automatic:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
+
+
+class _FewLogTicks(ticker.LogLocator):
+    """Three to seven round ticks, however many decades the axis spans."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        low, high = sorted((vmin, vmax))
+        if 0 < low and high < 8 * low:
+            ticks = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
+            return [tick for tick in ticks if tick > 0]
+        subs = (1.0,) if high > 700 * low else (1.0, 3.0) if high > 70 * low else (1.0, 2.0, 5.0)
+        return ticker.LogLocator(subs=subs, numticks=7).tick_values(low, high)

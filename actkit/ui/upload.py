@@ -1,0 +1,122 @@
+"""An explorer's file upload, with a column picker."""
+
+import contextlib
+import io
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import ipywidgets as widgets
+import pandas as pd
+
+from actkit import arguments, datasets
+from actkit.ui.controls import widget_look
+from actkit.ui.text import message_html
+
+_NONE = "(none)"
+
+
+@dataclass(frozen=True)
+class Upload:
+    """What an explorer needs from a user's table.
+
+    `columns` and `optional` map each argument of `build` to the label of its picker. `build` gets
+    a Series for each (None for an optional one left out) and returns the new `Scene`. Rows with a
+    missing value in a picked column are left out first, and the panel says how many.
+    """
+
+    build: Callable[..., Any]
+    columns: Mapping[str, str]
+    optional: Mapping[str, str] = field(default_factory=dict)
+
+
+class UploadPanel:
+    """The widgets. `stage` is called with each scene that the user's picks make."""
+
+    def __init__(self, upload: Upload, stage: Callable[[Any], None]) -> None:
+        self._upload, self._stage = upload, stage
+        self._table = pd.DataFrame()
+        self._reading = ""
+        self._filling = False
+        self.file = widgets.FileUpload(
+            description="Use your own file",
+            accept=".csv,.tsv,.txt,.gz,.xlsx,.xlsm,.xls,.ods,.rda,.rdata,.rds",
+            layout={"width": "190px"},
+        )
+        self.pickers = {
+            role: widgets.Dropdown(description=label, **widget_look())
+            for role, label in {**upload.columns, **upload.optional}.items()
+        }
+        self.status = widgets.HTML()
+        self._picker_row = widgets.Box(layout={"flex_flow": "row wrap"})
+        self.widget = widgets.VBox([self.file, self._picker_row, self.status])
+        self.file.observe(self._read, "value")
+        for picker in self.pickers.values():
+            picker.observe(self._build, "index")
+
+    def _read(self, change: Any) -> None:
+        if not self.file.value:
+            return
+        name, content = self.file.value[-1]["name"], bytes(self.file.value[-1]["content"])
+        try:
+            with contextlib.redirect_stdout(io.StringIO()), arguments.collect_doubts():
+                self._table = datasets.read_table(content, name=name)
+        except Exception as error:  # Jupyter would hide it in its log
+            self._picker_row.children = ()
+            self._say(
+                f"{error} To pass an option, read the file with ak.read_table in a cell, and give "
+                "the result to this explorer.",
+                failed=True,
+            )
+            return
+        notes = self._table.attrs.get("notes", ())
+        self._reading = " ".join([f"{name}: {len(self._table):,} rows.", *notes])
+        self._offer_columns()
+        self._build(None)
+
+    def _offer_columns(self) -> None:
+        self._filling = True
+        labels = [str(label) for label in self._table.columns]
+        for role, picker in self.pickers.items():
+            picker.options = [_NONE, *labels]
+            picker.index = 1 + self._guess(role, picker.description)
+        self._picker_row.children = tuple(self.pickers.values())
+        self._filling = False
+
+    def _guess(self, role: str, label: str) -> int:
+        """The position of the column that plainly fills a role, or -1."""
+        names = [arguments.fold(name) for name in self._table.columns]
+        for wanted in map(arguments.fold, (role, label)):
+            if wanted in names:
+                return names.index(wanted)
+        numeric = [i for i, dtype in enumerate(self._table.dtypes) if dtype.kind in "if"]
+        only_choice = len(numeric) == 1 and list(self._upload.columns) == [role]
+        return numeric[0] if only_choice else -1
+
+    def _build(self, change: Any) -> None:
+        if self._filling:
+            return
+        picked = {role: box.index - 1 for role, box in self.pickers.items() if box.index}
+        waiting = [label for role, label in self._upload.columns.items() if role not in picked]
+        if waiting:
+            self._say(f"{self._reading} Pick a column for: {', '.join(waiting)}.")
+            return
+        complete = self._table.iloc[:, list(picked.values())].notna().all(axis=1)
+        rows = self._table[complete]
+        columns = {
+            role: rows.iloc[:, picked[role]] if role in picked else None for role in self.pickers
+        }
+        left_out = len(self._table) - len(rows)
+        summary = self._reading
+        if left_out:
+            summary += f" Rows left out for a missing value: {left_out:,}."
+        try:
+            with arguments.collect_doubts() as doubts:
+                self._stage(self._upload.build(**columns))
+        except Exception as error:  # Jupyter would hide it in its log
+            self._say(f"{summary} The picture still shows the earlier data. {error}", failed=True)
+        else:
+            self._say(" ".join([summary, *doubts, "The picture shows your data."]))
+
+    def _say(self, message: str, *, failed: bool = False) -> None:
+        self.status.value = message_html(message, failed=failed)

@@ -1,0 +1,77 @@
+"""Races between the kit and a peer, run side by side in one process."""
+
+import gc
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+ENTRIES = []
+
+
+@dataclass
+class Race:
+    """Two ways to do one job, and whether their answers agree.
+
+    A peer that runs in another process gives `peer_seconds`, which reads its own timing from its
+    result. A peer too slow to run whole does a part, and `peer_repeats` scales its time up.
+    """
+
+    ours: Callable[[], Any]
+    peer: Callable[[], Any]
+    agree: Callable[[Any, Any], bool]
+    peer_seconds: Callable[[Any], float] | None = None
+    peer_repeats: float = 1.0
+
+
+@dataclass
+class Budget:
+    """A job with no peer, whose answer must be `sound` and whose peak memory has a target."""
+
+    ours: Callable[[], Any]
+    sound: Callable[[Any], bool]
+    megabytes: float
+
+
+@dataclass
+class Entry:
+    job: str
+    peer: str
+    target: float | None
+    scales: tuple[int, ...]
+    prepare: Callable[[int], Race | Budget]
+
+
+class PeerMissing(Exception):
+    """The peer is not installed. The message says how to get it."""
+
+
+def race(job, *, peer="", target=None, scales=(1, 10)):
+    """Register `prepare(scale)`. `target` is the least peer time over our time, at scale 1."""
+
+    def register(prepare):
+        ENTRIES.append(Entry(job, peer, target, scales, prepare))
+        return prepare
+
+    return register
+
+
+def best_time(job, seconds=1.5):
+    """The answer, and the best time of as many runs as fit in about `seconds` (at least two)."""
+    times = []
+    while len(times) < 200 and (sum(times) < seconds or (len(times) < 2 and times[0] < 5)):
+        started = time.perf_counter()
+        answer = job()
+        times.append(time.perf_counter() - started)
+    return answer, min(times)
+
+
+def peak_megabytes(job):
+    """The answer, and the most memory that Python and NumPy held at once on its behalf."""
+    gc.collect()
+    tracemalloc.start()
+    try:
+        return job(), tracemalloc.get_traced_memory()[1] / 1e6
+    finally:
+        tracemalloc.stop()
