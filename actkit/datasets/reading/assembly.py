@@ -21,18 +21,18 @@ def assemble(table: RawTable, reading: Reading) -> pd.DataFrame:
         raise ValueError(f"it has no rows of data{found}.")
     outline = pd.DataFrame(columns=table.names)
     as_text = {str(arguments.column(outline, name).name) for name in reading.text}
-    typed = columns.convert(table.names, table.columns, as_text, reading)
+    trial = reading.trial()
+    typed = columns.convert(table.names, table.columns, as_text, trial)
     totals = _rows_of_totals(typed) if reading.trim else []
     if totals:
         reading.note(
             f"Left out {counted(len(totals), 'row')} of totals, which the rows above add up to. "
             "To keep every row, pass trim=False."
         )
-        kept = np.ones(len(typed[0]), dtype=bool)
-        kept[totals] = False
         # The label of a total may be all that kept its column from being numbers or dates.
-        retry = Reading(**{**vars(reading), "notes": [], "doubts": [], "_columns_noted": {}})
-        typed = columns.convert(table.names, [raw[kept] for raw in table.columns], as_text, retry)
+        typed = columns.convert(table.names, _without(table, totals).columns, as_text, reading)
+    else:
+        reading.adopt(trial)
     return pd.DataFrame(dict(zip(table.names, map(_whole, typed), strict=True)), copy=False)
 
 
@@ -136,7 +136,8 @@ def _add_up(column: Any, rows: list[int]) -> bool:
         so_far += subtotal
         if not np.isclose(column[row], [subtotal, so_far], rtol=1e-6, atol=0).any():
             return False
-        telling |= np.count_nonzero(np.nan_to_num(run)) > 1 and column[row] != 0
+        by_chance = column[row] in range(-10, 11)  # as in 1, 2, 3
+        telling |= np.count_nonzero(np.nan_to_num(run)) > 1 and not by_chance
         start = row + 1
     return bool(telling)
 

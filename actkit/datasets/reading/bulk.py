@@ -4,7 +4,6 @@ Whenever they do not, `read` returns None and the file goes row by row like a sh
 """
 
 import csv
-import dataclasses
 import io
 import warnings
 from itertools import islice
@@ -15,7 +14,7 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.datasets.reading import grids, layout, numbers
-from actkit.datasets.reading.cells import STANDARD_MISSING, TRUTH
+from actkit.datasets.reading.cells import STANDARD_MISSING
 from actkit.datasets.reading.context import RawTable, Reading
 
 FEW_LINES = 2_000
@@ -23,14 +22,13 @@ _SAMPLE_ROWS = 1_000
 
 
 def read(data: bytes, head: str, n_lines: int, reading: Reading) -> RawTable | None:
-    trial = dataclasses.replace(reading, notes=[])
+    trial = reading.trial()
     try:
         table = _read(data, head, n_lines, trial)
     except (csv.Error, pd.errors.ParserError, pd.errors.ParserWarning, pd.errors.EmptyDataError):
         return None
     if table is not None:
-        reading.notes += trial.notes
-        reading.point_seen = trial.point_seen
+        reading.adopt(trial)
     return table
 
 
@@ -62,8 +60,7 @@ def _read(data: bytes, head: str, n_lines: int, reading: Reading) -> RawTable | 
     plain = [
         at
         for at, cells in enumerate(zip(*sample, strict=True))
-        if arguments.fold(names[at]) not in kept and not kept - set(map(arguments.fold, names))
-        if _is_plain(cells, reading)
+        if arguments.fold(names[at]) not in kept and _is_plain(cells, reading)
     ]
     columns = _parse(body, len(names), plain, separator)
     n_records = len(columns[0])
@@ -89,7 +86,7 @@ def _read(data: bytes, head: str, n_lines: int, reading: Reading) -> RawTable | 
 def _is_plain(cells: tuple[str, ...], reading: Reading) -> bool:
     """Whether pandas would read a column with these cells just as `columns` does."""
     present = set(cells) - STANDARD_MISSING
-    if set(cells) <= {"True", "False", "TRUE", "FALSE", "true", "false"} <= TRUTH.keys():
+    if set(cells) <= {"True", "False", "TRUE", "FALSE", "true", "false"}:
         return True
     if not all(map(numbers.PLAIN.fullmatch, present)):
         return False
@@ -122,16 +119,16 @@ def _parse(body: bytes, width: int, plain: list[int], separator: str) -> dict[in
         return {at: frame[at].to_numpy() for at in frame.columns}
 
     columns = parse(plain, None)
-    failed = [at for at in plain if not _is_sound(columns[at], separator)]
+    failed = [at for at in plain if not _is_sound(columns[at])]
     return columns | parse([], failed) if failed else columns
 
 
-def _is_sound(column: Any, separator: str) -> bool:
+def _is_sound(column: Any) -> bool:
     if column.dtype.kind not in "if":
         return column.dtype.kind == "b"
     if max(np.fmax.reduce(column), -np.fmin.reduce(column)) >= 1e15:
         return False
-    if column.dtype.kind == "i" or separator == ",":
+    if column.dtype.kind == "i":
         return True
     return bool((column[:_SAMPLE_ROWS] % 1 > 0).any() or not (column % 1 > 0).any())
 

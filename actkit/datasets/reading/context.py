@@ -1,8 +1,10 @@
 """What one reading of a file carries along: the user's choices and the notes for them."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
+
+from actkit.arguments import find_column
 
 
 class AmbiguousFileError(ValueError):
@@ -49,6 +51,15 @@ class Reading:
         """Note something of a column. Columns with the same template share a line, at its {}."""
         self._columns_noted.setdefault(template, []).append(name)
 
+    def trial(self) -> "Reading":
+        """Return a copy whose findings count only if they are adopted."""
+        return replace(self, notes=[], doubts=[], _columns_noted={})
+
+    def adopt(self, trial: "Reading") -> None:
+        self.notes += trial.all_notes()
+        self.doubts += trial.doubts
+        self.point_seen = trial.point_seen
+
     def all_notes(self) -> list[str]:
         shared = self._columns_noted.items()
         return self.notes + [text.replace("{}", listed(names), 1) for text, names in shared]
@@ -71,8 +82,6 @@ def counted(count: int, noun: str) -> str:
 
 def choose(kind: str, names: Sequence[str], likely: Sequence[str], reading: Reading) -> str:
     """Return the sheet or R object that the user asked for, or else the only likely one."""
-    from actkit.arguments import find_column
-
     wanted = reading.sheet
     if wanted is None:
         if len(likely) > 1:

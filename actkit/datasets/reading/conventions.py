@@ -1,15 +1,11 @@
 """Settle the decimal mark and the order of day and month: by the column, or else by the file."""
 
-from typing import TYPE_CHECKING
-
 from actkit.datasets.reading import numbers
 from actkit.datasets.reading.context import AmbiguousFileError, Reading, quoted
-
-if TYPE_CHECKING:
-    from actkit.datasets.reading.columns import Column
+from actkit.datasets.reading.distinct import Column
 
 
-def decimal_marks(columns: list["Column"], reading: Reading) -> dict[str, str | None]:
+def decimal_marks(columns: list[Column], reading: Reading) -> dict[str, str | None]:
     """Return each column's decimal mark, or None where no one mark fits all its cells."""
     proofs: dict[str, dict[str, str]] = {}
     two_faced: dict[str, tuple[str, numbers.Written]] = {}
@@ -52,7 +48,7 @@ def decimal_marks(columns: list["Column"], reading: Reading) -> dict[str, str | 
     return marks
 
 
-def date_orders(columns: list["Column"], reading: Reading) -> dict[str, bool]:
+def date_orders(columns: list[Column], reading: Reading) -> dict[str, bool]:
     """Return for each column whether the day comes before the month."""
     proved = {column.name: _proved_order(column, reading) for column in columns}
     in_file = set(proved.values()) - {None}
@@ -80,7 +76,7 @@ def date_orders(columns: list["Column"], reading: Reading) -> dict[str, bool]:
     return orders
 
 
-def _proved_order(column: "Column", reading: Reading) -> bool | None:
+def _proved_order(column: Column, reading: Reading) -> bool | None:
     written, proof = column.written or [], {}
     for cell, date in zip(column.present, written, strict=True):
         if date.day_first is None or date.month_first is None:
@@ -99,10 +95,12 @@ def _proved_order(column: "Column", reading: Reading) -> bool | None:
     # A spreadsheet set for the other order converts just the dates that it can misread.
     converted = [date.day_first for date in written if not date.mark]
     left = [date for date in written if date.mark]
-    if converted and all(moment.day <= 12 for moment in converted):
-        if all(None in (date.day_first, date.month_first) for date in left):
-            reading.doubt(
-                f"{name} has true dates only up to the 12th of a month, and text for the rest. "
-                "A spreadsheet may have swapped day and month in the true dates: check them."
-            )
+    split_at_12 = all(moment.day <= 12 for moment in converted) and all(
+        None in (date.day_first, date.month_first) for date in left
+    )
+    if converted and split_at_12:
+        reading.doubt(
+            f"{name} has true dates only up to the 12th of a month, and text for the rest. "
+            "A spreadsheet may have swapped day and month in the true dates: check them."
+        )
     return order

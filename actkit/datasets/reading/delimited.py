@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
-from itertools import islice
+from contextlib import suppress
 
 from actkit.datasets.reading import bulk, grids, limits, numbers
 from actkit.datasets.reading.cells import clean, is_value
@@ -66,13 +66,13 @@ def _strictly(text: str, separator: str) -> list[list[str]]:
 
 
 def _loosely(lines: list[str], separator: str) -> list[list[str]]:
-    reader = csv.reader(
-        (f"{x.strip(' ')}\n" for x in lines), delimiter=separator, skipinitialspace=True
-    )
-    try:
-        return [row for row in islice(reader, _SNIFFED_LINES) if row]
-    except csv.Error:
-        return [line.split(separator) for line in lines if line]
+    """Split the first lines, which may end inside a quoted cell or hold a stray quote."""
+    trimmed = [f"{line.strip(' ')}\n" for line in lines]
+    with suppress(csv.Error):
+        rows = list(csv.reader(trimmed, delimiter=separator, skipinitialspace=True))
+        if not rows or sum(cell.count("\n") for cell in rows[-1]) < len(lines) / 2:
+            return [row for row in rows if row]
+    return [line.split(separator) for line in lines if line]
 
 
 def _sniff(lines: list[str], reading: Reading) -> str:

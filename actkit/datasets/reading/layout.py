@@ -133,7 +133,13 @@ def _header_place(head: list[Row], shape: Shape) -> tuple[int, bool]:
     places = [at for at in places if not _is_comment(head[at], shape)] or places
     places = places[_count_details(head, places, shape) :]
     fullest = max(len(_filled(head[at])) for at in places)
-    places = [at for at in places if len(_filled(head[at])) >= min(2, fullest)]
+    # Over two columns a lone cell on the right is a name: pandas leaves its index unnamed.
+    places = [
+        at
+        for at in places
+        if len(_filled(head[at])) >= min(2, fullest)
+        or (fullest == 2 and _filled(head[at]) == [max(shape.used)])
+    ]
     if not shape.values:
         return next(at for at in places if len(_filled(head[at])) > fullest / 2), True
     best = None
@@ -200,6 +206,8 @@ def _has_value_headings(row: Row, below: list[Row], shape: Shape) -> bool:
 
 
 def _is_units(row: Row, shape: Shape) -> bool:
+    if {row[at] for at in _filled(row)} == {"-"}:
+        return True
     cells = [str(row[at]) for at in _filled(row) if at in shape.values]
     cells = [cell for cell in cells if cell not in MISSING_AMONG_VALUES or cell == "---"]
     units = [c for c in cells if _UNIT.fullmatch(c) or any(map(numbers.is_currency, c.split()))]
@@ -228,7 +236,9 @@ def _is_summary(row: Row, shape: Shape, seen: Counter[Any]) -> bool:
     label, opens_row = row[texts[0]], texts[0] == _filled(row)[0]
     if texts[0] in shape.values:
         return bool(_SUMMARY_LABEL.fullmatch(label) or (opens_row and TOTAL_LABEL.fullmatch(label)))
-    return opens_row and _SUMMARY_LABEL.fullmatch(label) is not None
+    # In a complete row, "Average" is as likely to be a category.
+    is_plausible = len(_filled(row)) < len(shape.used) or TOTAL_LABEL.fullmatch(label)
+    return bool(opens_row and is_plausible and _SUMMARY_LABEL.fullmatch(label))
 
 
 def _is_note(rows: list[Row], shape: Shape) -> bool:

@@ -13,7 +13,8 @@ _CURRENCY = rf"(?:[A-Z]{{1,2}}\$|[{_SIGNS}]|{_CODES}|Rs\.?|[Kk]r\.?|Fr\.|zł|Kč
 _WRITTEN = re.compile(
     rf"(?P<before>[-+( ]{{0,4}}(?P<currency>{_CURRENCY})?[-+( ]{{0,24}})"
     r"(?P<digits>[0-9](?:[0-9.,' ]*[0-9])?\.?|[.,][0-9]+)(?:[eE](?P<exponent>[-+]?[0-9]{1,3}))?"
-    rf"(?P<after>[-) ]{{0,3}}(?P<unit>%|‰|{_CURRENCY}|cc|[kKM]|mn?|bn|(?<= )[^\W\d_]{{1,10}}\.?)?[-) ]{{0,3}})"
+    rf"(?P<after>[-) ]{{0,3}}(?P<unit>%|‰|{_CURRENCY}|cc|[kKM]|mn?|bn|(?<= )[^\W\d_]{{1,10}}\.?)?"
+    r"[-) ]{0,3})"
 )
 _ACCOUNTING_ZERO = re.compile(rf"({_CURRENCY}) *-|- *({_CURRENCY})")
 _PLAIN_MARKS = str.maketrans("−–‒‐’`", "----''")

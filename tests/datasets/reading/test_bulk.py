@@ -1,0 +1,85 @@
+"""Long files take a quicker route, which must give just what the row-by-row route gives."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from actkit.arguments import collect_doubts
+from actkit.datasets import read_table
+from actkit.datasets.reading import bulk
+
+N, LATE = 2_500, 2_200
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    rng = np.random.default_rng(1)
+    return pd.DataFrame(
+        {
+            "number": np.arange(1, N + 1),
+            "code": [f"{n:05d}" for n in rng.integers(0, 500, N)],
+            "date": np.datetime64("2020-01-01", "us") + rng.integers(0, 400, N).astype("m8[D]"),
+            "city": rng.choice(["Pune", "Leeds, West"], N),
+            "closed": rng.random(N) < 0.5,
+            "amount": rng.lognormal(8, 2, N).round(2),
+        }
+    )
+
+
+def outcome(text, **options):
+    with collect_doubts():
+        try:
+            frame = read_table(text.encode(), quiet=True, **options)
+        except ValueError as error:
+            return pd.DataFrame(), str(error)
+    return frame, frame.attrs["notes"]
+
+
+def test_a_clean_long_file_takes_the_quick_route(simulated, monkeypatch):
+    monkeypatch.delattr("actkit.datasets.reading.grids.from_rows")
+    frame, notes = outcome(simulated.to_csv(index=False))
+    pd.testing.assert_frame_equal(frame, simulated, check_exact=True)
+    assert notes == []
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "0042,00001,2020-01-01,Pune,True,5.5",
+        "12345678901234567,00001,2020-01-01,Pune,True,5.5",
+        '1,00001,2020-01-01,Pune,True,"1,234.50"',
+        "1,00001,2020-01-01,Pune,True,1,234.50",
+        "1,00001,2020-01-01,Pune,True,about 5",
+        "1,00001,31/01/2020, Pune ,,n/a",
+        "NA,NA,NA,NA,NA,NA",
+        '1,00001,2020-01-01,"Pune,True,5.5',
+        '1,00001,2020-01-01,"two\nlines",True,5.5',
+        "1,00001,2020-01-01",
+        "number,code,date,city,closed,amount",
+        ",,,,,",
+        "",
+        "   ",
+    ],
+)
+@pytest.mark.parametrize(
+    ("title", "footer"), [("", ""), ("Claims\n\n", "Total,,,,,9\n\nSource: x")]
+)
+def test_a_late_surprise_reads_as_in_a_short_file(simulated, monkeypatch, line, title, footer):
+    lines = simulated.to_csv(index=False, lineterminator="\n").split("\n")
+    text = title + "\n".join([*lines[:LATE], line, *lines[LATE:]]) + footer
+    quick, quick_notes = outcome(text)
+    monkeypatch.setattr(bulk, "FEW_LINES", 10 * N)
+    careful, careful_notes = outcome(text)
+    pd.testing.assert_frame_equal(quick, careful, check_exact=True)
+    assert quick_notes == careful_notes
+
+
+def test_decimal_commas_in_a_long_file(simulated):
+    frame, _ = outcome(simulated.to_csv(index=False, sep=";", decimal=","))
+    pd.testing.assert_frame_equal(frame, simulated, check_exact=True)
+
+
+@pytest.mark.parametrize("separator", [";", ","])
+def test_a_late_thousands_point_is_not_taken_for_a_decimal(separator):
+    text = "a;b\n".replace(";", separator) + f'850{separator}"0,5"\n' * N + f"1.234{separator}1\n"
+    assert outcome(text)[0]["a"].iloc[-1] == 1234
