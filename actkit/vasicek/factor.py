@@ -1,0 +1,116 @@
+"""The one-factor model for a single loan, and the Basel formula that rests on it."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri, owens_t
+
+from actkit import arguments
+from actkit.arguments import Floats
+
+HIGHEST_RHO = 0.999
+
+
+def probit_line(default_prob: ArrayLike, rho: ArrayLike) -> tuple[Floats, Floats]:
+    """Return the intercept a and slope b for which P(default | Z = z) = Phi(a - b z)."""
+    rho = np.asarray(rho, dtype=float)
+    return ndtri(default_prob) / np.sqrt(1 - rho), np.sqrt(rho / (1 - rho))
+
+
+def conditional_default_prob(default_prob: ArrayLike, rho: ArrayLike, economy: ArrayLike) -> Any:
+    """Return the chance of default when the economy Z is known. Low Z is a bad year.
+
+    p(z) = Phi((Phi^-1(PD) - sqrt(rho) z) / sqrt(1 - rho)). The arguments broadcast.
+
+    >>> round(conditional_default_prob(0.05, rho=0.09, economy=-2), 4)
+    0.1367
+    """
+    chances = arguments.probabilities("default_prob", default_prob)
+    intercept, slope = probit_line(chances, _correlations(rho))
+    return _plain(ndtr(intercept - slope * checked_economy(economy)))
+
+
+def basel_correlation(default_prob: ArrayLike) -> Any:
+    """Return the Basel rho for corporate loans, which falls from 0.24 to 0.12 as PD rises.
+
+    rho = 0.12 w + 0.24 (1 - w), with w = (1 - exp(-50 PD)) / (1 - exp(-50)).
+
+    >>> round(basel_correlation(0.01), 4)
+    0.1928
+    """
+    weight = np.expm1(-50 * arguments.probabilities("default_prob", default_prob)) / np.expm1(-50)
+    return _plain(0.24 - 0.12 * weight)
+
+
+def basel_capital(
+    default_prob: ArrayLike,
+    lgd: ArrayLike,
+    rho: ArrayLike | None = None,
+    *,
+    maturity: ArrayLike = 1.0,
+    level: float = 0.999,
+) -> Any:
+    """Return capital per unit of exposure: the loss in a bad year less the expected loss.
+
+    K = LGD (p(z) - PD) (1 + (M - 2.5) b) / (1 - 1.5 b), where z = Phi^-1(1 - level), M is the
+    maturity in years and b = (0.11852 - 0.05478 ln PD)^2. At M = 1 the last factor is one.
+    Without `rho`, `basel_correlation` supplies it. The risk weight is 12.5 K. No regulatory floor,
+    cap or scaling factor is applied.
+
+    >>> round(12.5 * basel_capital(0.01, lgd=0.45, maturity=2.5), 4)
+    0.9232
+    """
+    chances = arguments.probabilities("default_prob", default_prob)
+    lost = arguments.probabilities("lgd", lgd)
+    years = arguments.floats("maturity", maturity)
+    usable = np.isfinite(years) & (years > 0)
+    if not usable.all():
+        raise ValueError(f"maturity must be years above zero, not {years[~usable].flat[0]:g}.")
+    rho = basel_correlation(chances) if rho is None else rho
+    stressed = conditional_default_prob(chances, rho, bad_economy(level))
+
+    b = (0.11852 - 0.05478 * np.log(np.where(chances > 0, chances, 1))) ** 2
+    above, below = 1 + (years - 2.5) * b, 1 - 1.5 * b
+    if ((years != 1) & ((above <= 0) | (below <= 0))).any():
+        raise ValueError(
+            f"default_prob of {chances[chances > 0].min():g} is too small for the maturity "
+            "adjustment, which turns negative. Apply a floor, such as 0.0005, or use maturity=1."
+        )
+    return _plain(lost * (stressed - chances) * np.where(years == 1, 1, above / below))
+
+
+def bad_economy(level: float) -> float:
+    """Return the state of the economy that a share `level` of years are better than."""
+    return -float(ndtri(arguments.probability("level", level, ends=False)))
+
+
+def checked_economy(economy: ArrayLike) -> Floats:
+    """Return states of the economy as an array of finite numbers."""
+    states = arguments.floats("economy", economy)
+    if not np.isfinite(states).all():
+        raise ValueError(
+            f"economy must be finite, not {states[~np.isfinite(states)].flat[0]}. "
+            "It is a standard normal value: -2.33 is the worst year in a hundred."
+        )
+    return states
+
+
+def both_below(h: ArrayLike, k: ArrayLike, correlation: ArrayLike) -> Floats:
+    """Return P(X < h, Y < k) for correlated standard normals and finite h, k, by Owen's T."""
+    h, k = (np.where(np.equal(x, 0), 1e-100, x) for x in (h, k))
+    r = np.asarray(correlation)
+    spread = np.sqrt(1 - r**2)
+    wedges = owens_t(h, (k / h - r) / spread) + owens_t(k, (h / k - r) / spread)
+    return np.maximum((ndtr(h) + ndtr(k) - (h * k < 0)) / 2 - wedges, 0)
+
+
+def _correlations(rho: ArrayLike) -> Floats:
+    values = arguments.probabilities("rho", rho)
+    if (values > HIGHEST_RHO).any():
+        raise ValueError(f"rho must lie from 0 to {HIGHEST_RHO}, not {values.max():g}.")
+    return values
+
+
+def _plain(values: Floats) -> Any:
+    return float(values) if np.ndim(values) == 0 else values

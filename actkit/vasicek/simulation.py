@@ -1,0 +1,54 @@
+"""Simulate a portfolio in chunks, and keep what happened in each scenario."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from actkit.arguments import Floats, Seed
+from actkit.distributions import SimulatedDistribution
+from actkit.losses.runner import run_chunks
+from actkit.vasicek.sampler import Sampler
+
+
+class SimulatedLoss(SimulatedDistribution):
+    """What `Portfolio.simulate` returns: a simulated distribution with its `scenarios`."""
+
+    def __init__(self, rows: Floats, weights: Floats | None, n_loans: int):
+        self._economy, loss, self._defaults = rows
+        self._n_loans = n_loans
+        super().__init__(loss, weights)
+
+    @property
+    def scenarios(self) -> pd.DataFrame:
+        """A row for each scenario: economy, loss, defaults, default_rate, and any weight."""
+        table = pd.DataFrame(
+            {
+                "economy": self._economy,
+                "loss": self.values,
+                "defaults": self._defaults.astype(np.int64),
+                "default_rate": self._defaults / self._n_loans,
+            }
+        ).rename_axis("scenario")
+        return table if self.weights is None else table.assign(weight=self.weights)
+
+
+def simulate(
+    sampler: Sampler,
+    n_loans: int,
+    n_scenarios: int,
+    rng: Seed,
+    executor: Any,
+    progress: bool | None,
+) -> SimulatedLoss:
+    """Run the sampler's chunks and join them."""
+    chunks = run_chunks(
+        sampler,
+        n_scenarios,
+        chunk_size=sampler.chunk_size,
+        rng=rng,
+        executor=executor,
+        progress=progress,
+    )
+    rows = np.hstack(chunks)
+    return SimulatedLoss(rows, sampler.weights(rows[0]) if sampler.shift else None, n_loans)

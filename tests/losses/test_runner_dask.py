@@ -1,0 +1,57 @@
+"""The runner on a real Dask cluster, with worker processes on this machine's loopback."""
+
+import os
+import time
+
+import numpy as np
+import pytest
+
+from actkit.losses.runner import run_chunks
+from actkit.vasicek import Portfolio
+
+distributed = pytest.importorskip("distributed")
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    with (
+        distributed.LocalCluster(
+            n_workers=2,
+            threads_per_worker=1,
+            host="127.0.0.1",
+            dashboard_address=None,
+            scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+            local_directory=str(tmp_path_factory.mktemp("dask")),
+        ) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.mark.parametrize("as_executor", [False, True])
+def test_a_cluster_gives_the_same_numbers(client, as_executor):
+    book = Portfolio(np.geomspace(1e-4, 0.05, 400), 0.5, np.geomspace(1e6, 1e3, 400), 0.2)
+    there = book.simulate(22_000, rng=1, executor=client.get_executor() if as_executor else client)
+    assert there.scenarios.equals(book.simulate(22_000, rng=1).scenarios)
+
+
+def test_a_worker_lost_in_mid_run_changes_nothing(client, tmp_path):
+    casualty = tmp_path / "casualty"
+
+    def task(n, generator):
+        draws = generator.standard_normal(n)
+        if generator.bit_generator.seed_seq.spawn_key == (12,) and not casualty.exists():
+            casualty.write_text(distributed.get_worker().address)
+            os._exit(1)
+        time.sleep(0.01)
+        return draws
+
+    there = run_chunks(task, 3000, chunk_size=100, rng=7, executor=client)
+    assert casualty.read_text() not in client.nthreads()
+    assert np.array_equal(there, run_chunks(task, 3000, chunk_size=100, rng=7))
+
+
+def test_an_error_comes_back_and_leaves_the_client_usable(client):
+    with pytest.raises(ZeroDivisionError):
+        run_chunks(lambda n, generator: n / 0, 50, chunk_size=1, rng=1, executor=client)
+    assert run_chunks(lambda n, generator: n, 5, chunk_size=2, rng=1, executor=client) == [2, 2, 1]
