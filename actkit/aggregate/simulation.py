@@ -1,0 +1,70 @@
+"""Simulate years of claims, one row per claim."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from actkit import arguments
+from actkit.aggregate.model import check_count, check_severity
+from actkit.arguments import Floats, Seed
+from actkit.distributions import Distribution
+from actkit.losses import LossTable
+from actkit.losses.runner import run_chunks
+
+CLAIMS_PER_CHUNK = 250_000
+MOST_CLAIMS = 200_000_000  # about 5 GB as a table
+
+
+def simulate(
+    count: Distribution,
+    severity: Distribution,
+    n_scenarios: int,
+    *,
+    rng: Seed = None,
+    executor: Any = None,
+) -> LossTable:
+    """Simulate `n_scenarios` years, each of `count` independent claims drawn from `severity`.
+
+    The table has one row per claim, in order of occurrence: `scenario`, `event` (a different number
+    for every claim) and `amount`. Its `.total()` is the simulated counterpart of `compound`.
+    The same `rng` gives the same table with or without an `executor`.
+
+    >>> from actkit.distributions import Binomial, Gamma
+    >>> losses = simulate(Binomial(3, 1.0), Gamma(2, 500), 2, rng=1)
+    >>> losses.frame["scenario"].tolist()
+    [0, 0, 0, 1, 1, 1]
+    """
+    check_count(count)
+    check_severity(severity)
+    n_scenarios = arguments.whole_number("n_scenarios", n_scenarios)
+    per_year = float(count.mean())
+    if per_year * n_scenarios > MOST_CLAIMS:
+        raise ValueError(
+            f"n_scenarios={n_scenarios:,} years of {per_year:,.6g} claims each would make a table "
+            f"of over {MOST_CLAIMS:,} rows. Simulate fewer years, or use compound, which needs none."
+        )
+    chunks = run_chunks(
+        partial(_draw, count, severity),
+        n_scenarios,
+        chunk_size=max(1, int(CLAIMS_PER_CHUNK / max(per_year, 1))),
+        rng=rng,
+        executor=executor,
+    )
+    counts, amounts = (np.concatenate(parts) for parts in zip(*chunks, strict=True))
+    columns = {
+        "scenario": np.repeat(np.arange(n_scenarios), counts),
+        "event": np.arange(amounts.size),
+        "amount": amounts,
+    }
+    return LossTable(pd.DataFrame(columns, copy=False), n_scenarios=n_scenarios)
+
+
+def _draw(
+    count: Distribution, severity: Distribution, n: int, generator: np.random.Generator
+) -> tuple[NDArray[np.int64], Floats]:
+    counts = np.rint(count.sample(n, rng=generator)).astype(np.int64)
+    claims = int(counts.sum())
+    return counts, severity.sample(claims, rng=generator) if claims else np.empty(0)

@@ -1,0 +1,120 @@
+"""The fast Fourier transform that turns one claim's tail into the total's tail, on one band.
+
+Both ends work with survival functions. With s(z) = sum of P(X > k) z^k, the claim's generating
+function is 1 + (z - 1) s(z), and the total's tail has generating function (1 - P(z)) / (1 - z).
+No small probability is ever found by subtracting from one, so a rare year keeps its digits, and so
+does a year of a million claims.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, special
+
+from actkit.arguments import Floats
+from actkit.distributions import Binomial, Distribution, Mixture, NegativeBinomial, Poisson
+
+# What passes the end of the transform comes back at its start, shrunk by exp(-damping). Rounding
+# errors grow by the inverse, so a band that holds the whole tail is hardly damped at all.
+OPEN_DAMPING, CLOSED_DAMPING = 20.0, 1.0
+NEGLIGIBLE_LOG = -40.0
+
+
+@dataclass(frozen=True)
+class Band:
+    """The totals `step * k` for `size` whole numbers k from `first` on.
+
+    No total may fall below the band. It is `closed` if none falls above it either.
+    """
+
+    step: float
+    first: int
+    size: int
+    closed: bool = False
+
+    @property
+    def end(self) -> float:
+        return self.step * (self.first + self.size)
+
+    def points(self) -> Floats:
+        return self.step * np.arange(self.first, self.first + self.size, dtype=float)
+
+
+def log_pgf(count: Distribution, w: NDArray) -> NDArray:
+    """Return log E[(1 + w)^N], for real or complex w, without underflow."""
+    with np.errstate(all="ignore"):
+        if isinstance(count, Poisson):
+            return count.mu * w
+        if isinstance(count, NegativeBinomial):
+            return -count.r * special.log1p(-count.mu / count.r * w)
+        if isinstance(count, Binomial):
+            return count.n * special.log1p(count.p * w)
+        if isinstance(count, Mixture):
+            parts = zip(count.components, count.weights, strict=True)
+            terms = (np.log(weight) + log_pgf(part, w) for part, weight in parts if weight > 0)
+        else:
+            log_z = special.log1p(w)
+            table = zip(*count_table(count), strict=True)
+            terms = (np.log(p) + (n * log_z if n else np.zeros_like(w)) for n, p in table)
+        total = next(terms)
+        for term in terms:
+            swap = term.real > total.real
+            large, small = np.where(swap, term, total), np.where(swap, total, term)
+            total = large + np.where(small.real == -np.inf, 0, special.log1p(np.exp(small - large)))
+        return total
+
+
+def count_table(count: Distribution) -> tuple[Floats, Floats]:
+    """Return the values and probabilities of a count that has no formula, such as observed ones."""
+    low, high = count.support
+    if low >= 0 and high <= 1e7:
+        values = np.arange(np.floor(low), np.ceil(high) + 1)
+        chances = np.asarray(count.sf(values - 1e-6) - count.sf(values))
+        if abs(chances.sum() - 1) < 1e-9 and low == round(low):
+            return values[chances > 0], chances[chances > 0]
+    raise ValueError(
+        f"count must be a distribution on 0, 1, 2, ..., not {count!r}. Use Poisson, "
+        "NegativeBinomial, Binomial, a Mixture of them, or SimulatedDistribution(observed_counts). "
+        "The count comes first and the severity second."
+    )
+
+
+def claim_tail(claim: Distribution, step: float, size: int) -> Floats:
+    """Return P(X > k step) for k below `size`, once X is moved to the grid.
+
+    A claim between two points is shared between them so that its mean stays the same. That makes
+    each value the average of the survival function over a cell: a difference of limited means.
+    """
+    cells = int(min(size, np.ceil(claim.support[1] / step)))
+    return np.diff(claim.limited_mean(step * np.arange(cells + 1.0))) / step
+
+
+def total_tail(count: Distribution, claim: Distribution, band: Band) -> Floats:
+    """Return P(total > x) at the points of `band`.
+
+    Claims are capped at the width of the band. That changes nothing inside it, because one such
+    claim carries the total past its end.
+    """
+    length = fft.next_fast_len(band.size if band.closed else 2 * band.size, real=True)
+    damping = CLOSED_DAMPING if band.closed else OPEN_DAMPING
+    z_less_one, shrink = _circle(length, damping)
+
+    tail = claim_tail(claim, band.step, band.size)
+    logs = log_pgf(count, z_less_one * fft.rfft(tail * shrink[: tail.size], length))
+    shift = damping * band.first / length
+    alive = np.flatnonzero(logs.real > NEGLIGIBLE_LOG - shift)
+    turns = alive * (band.first % length) % length / length
+    spectrum = np.full(logs.size, -1.0 + 0j)
+    spectrum[alive] = np.expm1(logs[alive] + (shift + 2j * np.pi * turns))
+    spectrum /= z_less_one
+    return fft.irfft(spectrum, length)[: band.size] / shrink[: band.size]
+
+
+@lru_cache(maxsize=3)
+def _circle(length: int, damping: float) -> tuple[NDArray, Floats]:
+    angles = 2 * np.pi * np.arange(length // 2 + 1)
+    return np.expm1(-(damping + 1j * angles) / length), np.exp(
+        -damping / length * np.arange(length)
+    )
