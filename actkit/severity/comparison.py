@@ -11,9 +11,9 @@ from actkit import arguments
 from actkit import distributions as d
 from actkit.severity.composites import Family
 from actkit.severity.doubts import headline
-from actkit.severity.fitting import fit_quietly
 from actkit.severity.models import specify
 from actkit.severity.observations import observe
+from actkit.severity.result import fit_checked
 
 SIZE_FAMILIES = (d.Exponential, d.Gamma, d.Weibull, d.Lognormal, d.Pareto, d.Burr, d.GB2)
 
@@ -63,7 +63,7 @@ def compare(
         row: dict[str, Any] = {"family": f"{model.name} {held}".strip()}
         try:
             model.check_enough(seen)
-            fitted = fit_quietly(model, seen)
+            fitted = fit_checked(model, seen)
         except ValueError as refusal:
             refusals.append(refusal)
             rows.append(row | {"note": f"not fitted: {refusal}"})

@@ -23,6 +23,7 @@ SIMPLER: dict[Family, Family] = {
 }
 # Half the 95% point of chi-square on one degree of freedom.
 NEGLIGIBLE_LOGLIK = 1.92
+FEWEST_ROWS_IN_COMPONENT = 10
 HEADLINES = {
     "No regular maximum": "no regular maximum",
     "edge of its family": "at a limit",
@@ -48,10 +49,8 @@ def limits_reached(model: Model, seen: Observations, optimum: Optimum) -> list[s
     ends = [end for end in dict.fromkeys(optimum.ends) if end]
     if optimum.spiked:
         return ["one component narrows to a spike on a value or two"]
-    if (
-        model.finds_trials
-        and optimum.search.given["n"] >= seen.values.max() * MOST_TRIALS_FACTOR / 8
-    ):
+    largest = max(seen.values.max(), 1)
+    if model.finds_trials and optimum.search.given["n"] >= largest * MOST_TRIALS_FACTOR / 8:
         ends.append("n runs to infinity, giving the Poisson limit, as the counts vary too much")
     return ends
 
@@ -77,16 +76,25 @@ def doubts_about(
             "likelihood. Do not rely on its parameters."
         )
     else:
-        trouble = _barely_identified(model, optimum, covariance)
+        trouble = _barely_identified(model, seen, optimum, covariance)
     notes = [trouble + _simpler_family(model, seen, optimum)] if trouble else []
     return notes + _about_the_answer(model, seen, optimum.distribution)
 
 
-def _barely_identified(model: Model, optimum: Optimum, covariance: Floats) -> str:
+def _barely_identified(
+    model: Model, seen: Observations, optimum: Optimum, covariance: Floats
+) -> str:
     if np.isnan(covariance).any():
         return (
             f"The {model.name} fit is not identified: the likelihood is flat in some direction, "
             "so other parameters fit just as well and there are no standard errors."
+        )
+    if model.finds_trials and _simpler_family(model, seen, optimum):
+        return "The Binomial fit is barely identified: any larger n fits almost as well."
+    if (rows := _smallest_component(optimum.distribution, seen)) < FEWEST_ROWS_IN_COMPONENT:
+        return (
+            f"The {model.name} fit is barely identified: one component rests on about {rows:.0f} "
+            "of the values, and may be no more than a chance cluster."
         )
     search = optimum.search
     params = search.params(*optimum.point)
@@ -100,6 +108,16 @@ def _barely_identified(model: Model, optimum: Optimum, covariance: Floats) -> st
     return (
         f"The {model.name} fit is barely identified: the standard error exceeds the estimate for "
         f"{' and '.join(loose)}, so very different values fit almost as well."
+    )
+
+
+def _smallest_component(fitted: Distribution, seen: Observations) -> float:
+    """Return how many rows the lightest component of a mixture expects; infinity for any other."""
+    if not isinstance(fitted, families.Mixture):
+        return np.inf
+    return min(
+        weight * np.exp(seen.log_recorded(part) - seen.log_recorded(fitted)).sum()
+        for part, weight in zip(fitted.components, fitted.weights, strict=True)
     )
 
 

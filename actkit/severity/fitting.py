@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from actkit import arguments
 from actkit.severity.composites import Family
-from actkit.severity.doubts import doubts_about
-from actkit.severity.models import Model, specify
-from actkit.severity.observations import Observations, observe
-from actkit.severity.result import Fit
+from actkit.severity.models import specify
+from actkit.severity.observations import observe
+from actkit.severity.result import Fit, fit_checked
 
 
 def fit(
@@ -49,22 +47,7 @@ def fit(
     seen = observe(data, truncation, censored)
     model.check_range(seen, data)
     model.check_enough(seen)
-    fitted = fit_quietly(model, seen)
+    fitted = fit_checked(model, seen)
     for note in fitted.notes:
         arguments.doubt(note)
     return fitted
-
-
-def fit_quietly(model: Model, seen: Observations) -> Fit:
-    """Fit checked data, keeping any doubts in the result's notes without raising them."""
-    with np.errstate(all="ignore"):
-        optimum = model.maximise(seen)
-        if optimum.loglik == -np.inf:
-            held = f" with fixed={dict(model.fixed)}" if model.fixed else ""
-            raise ValueError(
-                f"No {model.name}{held} was found under which all of data is possible. "
-                "Free a parameter, or choose another family."
-            )
-        covariance = optimum.covariance()
-        notes = doubts_about(model, seen, optimum, covariance)
-    return Fit(model, seen, optimum, covariance, tuple(notes))

@@ -35,7 +35,7 @@ def climb(
     tolerance: float = 1e-10,
     max_steps: int = 200,
 ) -> Summits:
-    """Maximise from each row of `starts`, until Newton's method expects to gain under `tolerance`."""
+    """Maximise from each row of `starts`, until the expected gain is under `tolerance`."""
     points = np.minimum(np.maximum(starts, lower), upper)
     rows = np.arange(len(points))
     with np.errstate(all="ignore"):

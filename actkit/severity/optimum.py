@@ -76,7 +76,20 @@ def best_optimum(searches: Sequence[Search], seen: Observations) -> Optimum:
         found.append(ascend(*trial, seen))
         if all(_merit(found[-1])[:2]):
             break
-    return max(found, key=_merit)
+    return _to_the_end(max(found, key=_merit), seen)
+
+
+def _to_the_end(optimum: Optimum, seen: Observations) -> Optimum:
+    """A road to a limit gets too flat to follow, so jump to its end and see if that is as high."""
+    for i, axis in enumerate(optimum.search.axes):
+        position = optimum.point[i]
+        end = axis.high if position > 0 else axis.low
+        if 5 < abs(position) < abs(end) < np.inf and not optimum.degenerate:
+            start = np.where(np.arange(optimum.point.size) == i, end, optimum.point)
+            there = ascend(optimum.search, start, seen, max_steps=30)
+            if there.loglik > optimum.loglik - 1e-7 and not there.degenerate:
+                optimum = there
+    return optimum
 
 
 def _merit(optimum: Optimum) -> tuple[bool, bool, float]:

@@ -12,7 +12,7 @@ import pandas as pd
 from actkit.arguments import Floats, Seed
 from actkit.distributions import Distribution
 from actkit.severity.bootstrap import goodness_of_fit
-from actkit.severity.doubts import limits_reached
+from actkit.severity.doubts import doubts_about, limits_reached
 from actkit.severity.models import Model
 from actkit.severity.newton import Flags
 from actkit.severity.observations import Observations
@@ -124,6 +124,10 @@ class Fit:
 
         return plot_fit(self, ax)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A search is made of closures, which cannot be pickled; fitting again gives the same one.
+        return fit_checked, (self._model, self._seen)
+
     def _heading(self) -> str:
         floors, extras = np.unique(self.truncation), ""
         if floors[-1] > -np.inf:
@@ -150,3 +154,18 @@ class Fit:
         notes = "".join(f"<p><b>Doubt:</b> {escape(note)}</p>" for note in self.notes)
         table = self._table().to_html(border=0)
         return f"<p><b>{escape(self._heading())}</b></p>{table}<p>{self._scores()}</p>{notes}"
+
+
+def fit_checked(model: Model, seen: Observations) -> Fit:
+    """Fit checked data, keeping any doubts in the result's notes without raising them."""
+    with np.errstate(all="ignore"):
+        optimum = model.maximise(seen)
+        if optimum.loglik == -np.inf:
+            held = f" with fixed={dict(model.fixed)}" if model.fixed else ""
+            raise ValueError(
+                f"No {model.name}{held} was found under which all of data is possible. "
+                "Free a parameter, or choose another family."
+            )
+        covariance = optimum.covariance()
+        notes = doubts_about(model, seen, optimum, covariance)
+    return Fit(model, seen, optimum, covariance, tuple(notes))

@@ -126,14 +126,14 @@ def _gamma(x: Floats) -> Search:
 
 
 def _pareto(x: Floats) -> Search:
-    m, _ = log_moments(x)
+    m, s = log_moments(x)
 
     def params(shape: float, size: float) -> Params:
         return {"alpha": exp(shape), "theta": exp(m + shape + size)}
 
     axes = [
         Axis(-inf, FAR + 4, "", "alpha and theta run to infinity, giving the exponential limit"),
-        Axis(-FAR - 4, inf, f"theta runs to 0, giving {POWER_LAW}"),
+        Axis(-FAR - 4 * max(s, 1), inf, f"theta runs to 0, giving {POWER_LAW}"),
     ]
     return Search(axes, [[0.7, 0.3], [3, 0.5], [-0.7, -1]], params, families.Pareto)
 

@@ -24,10 +24,10 @@ def many_start_loglik(x, gev, rng, starts):
 
     def cost(point):
         xi, log_sigma, mu = point if gev else (*point, 0.0)
-        t = 1 + xi * (x - mu) / np.exp(log_sigma)
-        if t.min() <= 0 or not -1 < xi < 8:
+        t = xi * (x - mu) / np.exp(log_sigma)
+        if t.min() <= -1 or xi == 0 or not -1 < xi < 8:
             return 1e100
-        logs = np.log(t)
+        logs = np.log1p(t)
         return x.size * log_sigma + (1 + 1 / xi) * logs.sum() + gev * np.exp(-logs / xi).sum()
 
     best = -np.inf
