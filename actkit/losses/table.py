@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from actkit import arguments
 from actkit.distributions import SimulatedDistribution
 from actkit.losses.coverage import Coverage
+from actkit.losses.units import Units, add_up, group_rows
+from actkit.losses.years import by_year
 
 _LABELS = ("policy", "event", "claim_type")
 
@@ -17,7 +18,8 @@ class LossTable:
     """Losses by scenario, in columns `scenario` (numbered from 0) and `amount`.
 
     `policy`, `event` and `claim_type` are used where present, and other columns are kept. An event
-    is known by its label within its scenario. `n_scenarios` counts the scenarios without a loss too.
+    is known by its label within its scenario, and the rows of a scenario are taken to be in the
+    order they happened. `n_scenarios` counts the scenarios without a loss too.
 
     >>> frame = pd.DataFrame({"scenario": [0, 0, 2], "amount": [100, 400, 900]})
     >>> LossTable(frame, n_scenarios=4).total(Coverage(deductible=250)).values.tolist()
@@ -44,6 +46,39 @@ class LossTable:
         self._frame = frame.rename(columns=names).assign(
             scenario=scenario.astype(np.int64), amount=amount
         )
+        self._grouped: dict[str, Units] = {}
+
+    @classmethod
+    def from_years(
+        cls,
+        table: pd.DataFrame,
+        *,
+        year: Any = "year",
+        amount: Any = "amount",
+        policy: Any = None,
+        event: Any = None,
+        claim_type: Any = None,
+        first_year: int | None = None,
+        last_year: int | None = None,
+    ) -> "LossTable":
+        """Make a scenario of each year of a claims file or a year-event loss file.
+
+        The other arguments name the table's columns; `policy`, `event` and `claim_type` default
+        to columns of those names, if any. `year` holds years or dates, and dates also put the rows
+        in order. Every year from the first to the last counts, with or without a loss: give
+        `first_year` and `last_year` if the period is longer than the rows show.
+
+        >>> claims = pd.DataFrame({"Year": [2021, 2023, 2023], "Paid": [5, 20, 1]})
+        >>> LossTable.from_years(claims, amount="paid", last_year=2024).total().values.tolist()
+        [5.0, 0.0, 21.0, 0.0]
+        """
+        amounts = arguments.column(table, amount)
+        rows = pd.DataFrame({"amount": arguments.sample(str(amount), amounts, minimum=0)})
+        for label, name in zip(_LABELS, (policy, event, claim_type), strict=True):
+            if name is not None or arguments.find_column(table.columns, label) is not None:
+                rows[label] = arguments.column(table, label if name is None else name).array
+        rows.index = table.index
+        return cls(*by_year(rows, arguments.column(table, year), first_year, last_year))
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -64,18 +99,15 @@ class LossTable:
         a scenario. `claim_type` keeps one type, or a list of types.
         """
         arguments.one_of("per", per, ("loss", "event", "policy"))
-        rows = self._frame if claim_type is None else self._of_type(claim_type)
-        scenario: NDArray[Any] = rows["scenario"].to_numpy()
-        amount = rows["amount"].to_numpy()
+        scenario, amount = self._frame["scenario"].to_numpy(), self._frame["amount"].to_numpy()
+        if claim_type is not None:
+            amount = np.where(self._is_of_type(claim_type), amount, 0.0)
         if coverage is not None:
             if not isinstance(coverage, Coverage):
                 raise ValueError(f"coverage must be an ak.Coverage, not {coverage!r}.")
-            if per != "loss":
-                self._labels(per)
-                sums = rows.groupby(["scenario", per], sort=False, observed=True)["amount"].sum()
-                scenario, amount = sums.index.get_level_values(0).to_numpy(), sums.to_numpy()
-            amount = coverage.pay(amount)
-        return SimulatedDistribution(np.bincount(scenario, amount, minlength=self._n_scenarios))
+            units = self._units(per)
+            scenario, amount = units.scenario, coverage.pay(units.sums(amount))
+        return SimulatedDistribution(add_up(scenario, amount, self._n_scenarios))
 
     def __len__(self) -> int:
         return len(self._frame)
@@ -96,10 +128,18 @@ class LossTable:
         arguments.refuse_rows(name, labels, labels.isna(), "is missing", "Label every loss.")
         return labels
 
-    def _of_type(self, claim_type: Any) -> pd.DataFrame:
+    def _units(self, per: str) -> Units:
+        """The rows grouped by "loss", "event" or "policy" within each scenario."""
+        if per not in self._grouped:
+            labels = None if per == "loss" else self._labels(per)
+            scenario = self._frame["scenario"].to_numpy()
+            self._grouped[per] = group_rows(scenario, self._n_scenarios, labels)
+        return self._grouped[per]
+
+    def _is_of_type(self, claim_type: Any) -> pd.Series:
         types = self._labels("claim_type")
         wanted = list(claim_type) if isinstance(claim_type, list | tuple | set) else [claim_type]
         known = types.cat.categories if types.dtype == "category" else types.unique()
         for name in wanted:
             arguments.one_of("claim_type", name, known)
-        return self._frame[types.isin(wanted)]
+        return types.isin(wanted)
