@@ -1,0 +1,84 @@
+"""Compare programmes by what they cost and the capital they save."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from actkit import arguments
+from actkit.distributions import Distribution
+from actkit.losses import LossTable
+from actkit.reinsurance.cession import cede, doubt_level
+from actkit.reinsurance.treaties import Programme, treaties_of
+
+
+def frontier(
+    losses: LossTable,
+    programmes: Mapping[Any, Programme] | Iterable[Programme],
+    *,
+    level: float = 0.99,
+    loading: float = 0.0,
+    sd_loading: float = 0.0,
+    cost_of_capital: float = 0.1,
+) -> pd.DataFrame:
+    """Set each programme's cost against the capital it saves, on the same scenarios.
+
+    `programmes` is a list of alternatives, or a dict that names them; `[]` is no reinsurance.
+    They are priced as in `cede`. The columns are:
+
+    - `cost`: expected premiums less expected recoveries;
+    - `capital`: TVaR at `level`, less the mean, of retained losses plus reinstatement premiums;
+    - `capital_saved`: the same figure without reinsurance, less `capital`;
+    - `gain`: `cost_of_capital` times the capital saved, less the cost;
+    - `efficient`: no other programme here is as good on both counts and better on one.
+
+    >>> from actkit.reinsurance import QuotaShare
+    >>> losses = LossTable(pd.DataFrame({"scenario": [0], "amount": [1000]}), n_scenarios=100)
+    >>> frontier(losses, [QuotaShare(0.5)], loading=0.2).round(6)
+                     cost  capital  capital_saved  gain  efficient
+    programme
+    50% quota share   1.0    495.0          495.0  48.5       True
+    """
+    level = arguments.probability("level", level, ends=False)
+    rate = arguments.probability("cost_of_capital", cost_of_capital)
+    named = _named(programmes)
+    gross = cede(losses, []).gross
+    doubt_level(gross.n, level)
+    rows = []
+    for _, programme in named:
+        split = cede(losses, programme, loading=loading, sd_loading=sd_loading)
+        for note in split.notes:
+            arguments.doubt(note)
+        rows.append((split.cost, capital(split.net, level)))
+
+    cost, held = np.transpose(rows)
+    saved = capital(gross, level) - held
+    no_worse = (cost <= cost[:, None]) & (held <= held[:, None])
+    columns = {"cost": cost, "capital": held, "capital_saved": saved, "gain": rate * saved - cost}
+    table = pd.DataFrame(columns, index=pd.Index([name for name, _ in named]))
+    table["efficient"] = ~(no_worse & ~no_worse.T).any(axis=1)
+    return table.rename_axis("programme") if table.index.nlevels == 1 else table
+
+
+def capital(loss: Distribution, level: float) -> float:
+    """Return TVaR less the mean: premiums are taken to pay for the mean, and capital the rest."""
+    return float(loss.tvar(level) - loss.mean())
+
+
+def describe(programme: Programme) -> str:
+    """Return a programme in words."""
+    return ", then ".join(map(str, treaties_of(programme))) or "no reinsurance"
+
+
+def _named(programmes: Any) -> list[tuple[Any, Programme]]:
+    named: list[tuple[Any, Programme]] = []
+    if isinstance(programmes, Mapping):
+        named = list(programmes.items())
+    elif isinstance(programmes, Iterable):
+        named = [(describe(treaties), treaties) for treaties in map(treaties_of, programmes)]
+    if not named:
+        raise ValueError(
+            f"programmes must be a list or a dict of one or more alternatives, not {programmes!r}."
+        )
+    return named
