@@ -119,22 +119,30 @@ class GB2Likelihood:
         hessian[-2:, -2:] += np.diag(gradient[-2:] * alpha)
         return value, gradient @ jacobian, hessian
 
-    def maximise(self, *, alpha2: float | None = None) -> Maximum:
-        """Find the maximum, or the best fit with `alpha2` held."""
-        lower, upper = self.lower.copy(), self.upper.copy()
-        if alpha2 is not None:
-            lower[-1] = upper[-1] = np.log(alpha2)
-
+    def maximise(self) -> Maximum:
         def climb(shapes: ArrayLike) -> Maximum:
             start = np.concatenate([self.least_squares, [np.log(self.spread)], np.log(shapes)])
-            return maximise(self, start, lower, upper, tolerance=1e-7)
+            return maximise(self, start, self.lower, self.upper, tolerance=1e-7)
 
         top = climb(self._matching_shapes())
-        if alpha2 is not None or (top.converged and not _loose_shapes(top).any()):
+        if top.converged and not _loose_shapes(top).any():
             return top
         # A flat likelihood can have a second summit, at another edge of the family.
         tops = [top, *map(climb, [(0.3, 0.3), (2, 50), (50, 2)])]
         return max(tops, key=lambda other: other.value - 1e-3 * (not other.converged))
+
+    def profile(self, alpha2: Floats, best: Maximum) -> list[Maximum]:
+        """Refit with alpha2 held at each of some rising values, walking outwards from `best`."""
+        lower, upper = self.lower.copy(), self.upper.copy()
+        middle = int(np.searchsorted(np.log(alpha2), best.point[-1]))
+        tops = {}
+        for walk in (range(middle, len(alpha2)), range(middle - 1, -1, -1)):
+            point = best.point
+            for i in walk:
+                lower[-1] = upper[-1] = np.log(alpha2[i])
+                tops[i] = maximise(self, point, lower, upper, tolerance=1e-3)
+                point = tops[i].point
+        return [tops[i] for i in sorted(tops)]
 
     def _matching_shapes(self) -> Floats:
         """Return the shapes, from a grid, whose skewness and kurtosis are nearest the data's."""

@@ -120,6 +120,8 @@ def _fit_lower_layers(
     severities, dependence, notes = joint.severities(), joint.copula(), list(joint.notes)
     for note in notes:
         arguments.doubt(note)
+    if dependence.family != copula and len(severities) > 1:
+        notes.append("No accident has more than one claim type, so there is no copula to fit.")
     records = [part.estimation for part in (layer, *severities.values(), dependence)]
     if truncation:
         layer, loglik, note = joint.before_truncation(layer)

@@ -157,3 +157,19 @@ def test_truncation_is_checked(table):
         fit_accidents(table, list("abc"), truncation=1)
     with pytest.raises(ValueError, match="takes no covariates"):
         fit_accidents(table, list("abc"), severity="I(a > 1)", truncation=1e-9)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("truncation", [0.0, 0.5])
+def test_intervals_for_the_correlation_cover_the_truth(truncation):
+    misses = []
+    for seed in range(100):
+        table = accidents(1500, 2, np.inf, seed)
+        recorded = table[table.sum(axis=1) >= truncation]
+        with collect_doubts():
+            copula = fit_accidents(
+                recorded, ["a", "b"], copula="normal", truncation=truncation
+            ).copula
+        misses.append(abs(copula.params.iloc[0] - 0.5) > 1.96 * copula.stderr.iloc[0])
+    print(f"{100 - sum(misses)} of 100 intervals cover")
+    assert sum(misses) <= 11

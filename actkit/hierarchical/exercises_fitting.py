@@ -1,0 +1,143 @@
+"""Exercises of lesson 08."""
+
+import math
+
+from actkit.ui.exercise import Calculation, Judgement, exercise
+
+
+@exercise(
+    "08.1",
+    "A claim rate with exposure",
+    accidents=(84, range(60, 121, 3)),
+    full=(500, range(400, 701, 50)),
+    part=(800, range(600, 1201, 100)),
+)
+def claim_rate(accidents: int, full: int, part: int) -> Calculation:
+    years = full + part / 4
+    rate = accidents / years
+    return Calculation(
+        question=rf"""
+        {full:,} policies were in force for a whole year and {part:,} more for three months each.
+        Together they had {accidents} accidents. Counts are Poisson with mean
+        $e_i \exp(\beta_0)$, where $e_i$ is the exposure in years. What is the maximum-likelihood
+        estimate of $\beta_0$?
+        """,
+        hint="At the maximum, the fitted means add up to the observed number of accidents.",
+        working=rf"""
+        The slope of the log-likelihood is $\sum_i (N_i - e_i \exp \beta_0)$, which is zero when
+        $\exp \beta_0 = \sum N_i / \sum e_i = {accidents} / {years:g} = {rate:.4f}$.
+        So $\beta_0 = {math.log(rate):.4f}$.
+        """,
+        code=f"answer = np.log({accidents} / ({full} + {part} * 0.25))",
+        answer=math.log(accidents) - math.log(years),
+        slips=[
+            (rate, "That is the accident rate. The coefficient is on the log scale."),
+            (math.log(accidents / (full + part)), "That counts three months as a whole year."),
+        ],
+    )
+
+
+@exercise(
+    "08.2",
+    "A Gini index by hand",
+    low=(10, [5, 8, 12, 15]),
+    middle=(30, [22, 25, 28, 32]),
+    high=(60, [50, 55, 70, 80]),
+)
+def gini_by_hand(low: int, middle: int, high: int) -> Calculation:
+    total = low + middle + high
+    first, second = low / total, (low + middle) / total
+    area = (first + second + 0.5) / 3
+    return Calculation(
+        question=f"""
+        Three groups of policies each pay one third of the premium. A new model scores them 1.4,
+        0.6 and 1.0 times their premium. Next year their losses are {high}, {low} and {middle}
+        thousand, in that same order. What is the Gini index of the ordered Lorenz curve, as a
+        fraction? Join the points of the curve with straight lines.
+        """,
+        hint="Sort by score, lowest first. The area under the curve is three trapezia.",
+        working=rf"""
+        In order of score the losses are {low}, {middle} and {high}, so the curve passes through
+        $(1/3, {first:.4f})$, $(2/3, {second:.4f})$ and $(1, 1)$. Each trapezium has width $1/3$,
+        and together they have area ${area:.4f}$. The Gini index is
+        $1 - 2 \times {area:.4f} = {1 - 2 * area:.4f}$.
+        """,
+        code=f"answer = ak.hierarchical.ordered_lorenz([{high}, {low}, {middle}], "
+        "[1.4, 0.6, 1.0]).gini",
+        answer=1 - 2 * area,
+        slips=[
+            (0.5 - area, "That is the area between the curve and the diagonal. Double it."),
+            (2 * area - 1, "Start from the group with the lowest score."),
+            (2 * (middle - high) / (3 * total), "Sort the groups by score first."),
+        ],
+        tolerance=0.005,
+    )
+
+
+@exercise(
+    "08.3",
+    "The fires nobody recorded",
+    single=(300, range(200, 501, 50)),
+    both=(900, range(700, 1201, 100)),
+    low=(0.1, [0.08, 0.12, 0.15, 0.2]),
+    high=(0.6, [0.5, 0.7, 0.75, 0.8]),
+)
+def unrecorded_fires(single: int, both: int, low: float, high: float) -> Calculation:
+    all_single, all_both = single / low, both / high
+    share = all_single / (all_single + all_both)
+    return Calculation(
+        question=f"""
+        A file holds only fires whose total reached a threshold: {single} that damaged contents
+        alone, and {both:,} that damaged both building and contents. There is no other kind.
+        The fitted severities say that a contents-only fire reaches the threshold with probability
+        {low}, and a fire of both types with probability {high}. What fraction of *all* fires,
+        recorded or not, damage contents alone?
+        """,
+        hint="How many fires of each kind must there have been, to leave this many on file?",
+        working=rf"""
+        Each recorded fire stands for one over its chance of being recorded. That gives
+        ${single} / {low} = {all_single:.0f}$ contents-only fires and
+        ${both} / {high} = {all_both:.0f}$ of both types, so the fraction is ${share:.4f}$.
+        In the file it is only ${single / (single + both):.4f}$.
+        """,
+        code=f"fires = np.array([{single}, {both}]) / [{low}, {high}]\n"
+        "answer = fires[0] / fires.sum()",
+        answer=share,
+        slips=[
+            (single / (single + both), "That is the fraction among recorded fires."),
+            (
+                single * low / (single * low + both * high),
+                "A kind that is seldom recorded is commoner than it looks: divide by the chance.",
+            ),
+        ],
+        tolerance=0.005,
+    )
+
+
+@exercise("08.4", "Two fits that disagree", claims=(400, [250, 300, 500, 600]))
+def two_fits(claims: int) -> Judgement:
+    return Judgement(
+        question=rf"""
+        Two programs fit a GB2 to the same {claims} injury claims. One reports $\alpha_2 = 12$ and
+        the other $\alpha_2 = 9000$. Their log-likelihoods differ by 0.3. You must price a cover
+        with no limit. What do you do?
+        """,
+        hint="What does a difference of 0.3 say about the data? What does the mean depend on?",
+        working="""
+        A drop of 0.3 is far inside the 95% cut-off of 1.92, so the data support both fits. They
+        agree where the claims are and part company beyond the largest, and an unlimited mean
+        depends on that region. The honest price is a range. A policy limit would narrow it.
+        """,
+        right="Price under both, and report the range: the data cannot choose between the tails.",
+        wrong={
+            "Use the fit with the higher likelihood, since the other program has plainly failed.": (
+                "Compare 0.3 with the drop that a 95% interval allows."
+            ),
+            "Use either one: fits with nearly equal likelihoods must have nearly equal means.": (
+                "The likelihood sees only the range of the data. The mean sees beyond it."
+            ),
+            "Average each parameter across the two fits, and price with the GB2 that results.": (
+                "The ridge is curved, so the midpoint of two good fits can be a very bad one."
+            ),
+        },
+    )

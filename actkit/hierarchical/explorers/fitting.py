@@ -1,0 +1,123 @@
+"""Walk along the ridge of a GB2 likelihood, and see what changes and what does not."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from actkit import arguments
+from actkit.arguments import Floats
+from actkit.distributions import GB2
+from actkit.hierarchical.estimation.gb2 import GB2Likelihood
+from actkit.hierarchical.estimation.newton import Maximum
+from actkit.hierarchical.published import singapore
+from actkit.ui.controls import Choice, Control, Slider
+from actkit.ui.explorer import Explorer, Scene
+from actkit.ui.style import BLUE, GREY, INK, ORANGE, RED, finish, plain, short
+from actkit.ui.upload import Upload
+
+HELD = (0.3, 0.5, 0.7, 1, 1.4, 2, 3, 5, 7, 10, 20, 50, 100, 400, 2000, 10_000)
+SIZES = (100, 200, 500, 1000, 2000, 5000, 10_000)
+# Half the 95% point of a chi-square with one degree of freedom.
+PLAUSIBLE_DROP = 1.92
+LOWEST_SHOWN = -12.0
+_DRIVER = dict(year=2001, automobile=True, vehicle_age=1, capacity=1332, age=50, ncd=50)
+
+
+@dataclass(frozen=True)
+class _Ridge:
+    """A sample, its best GB2, and the best GB2 at each held alpha2 with the likelihood lost."""
+
+    ordered: Floats
+    best: GB2
+    held: list[GB2]
+    drops: Floats
+
+
+def explore_fit(amounts: ArrayLike | None = None) -> Explorer:
+    """Hold a GB2's alpha2, refit the rest, and compare the likelihood and the tail with the best.
+
+    Without `amounts`, the claims are simulated from the published Singapore model.
+    """
+    return Explorer(_scene(amounts), Upload(build=_scene, columns={"amounts": "Claim amounts"}))
+
+
+def _scene(amounts: ArrayLike | None) -> Scene:
+    controls: dict[str, Control] = {"alpha2": Slider("Hold α₂ at", HELD, 5, show=",g")}
+    if amounts is not None:
+        values = arguments.sample("amounts", amounts)
+        ridge = _ridge(arguments.sample("The positive part of amounts", values[values > 0]))
+        label, unused = plain(arguments.name_of(amounts, "Claim")), int((values <= 0).sum())
+        aside = f" Amounts of zero or less set aside: {unused:,}." if unused else ""
+        return Scene(lambda axes, alpha2: _draw(axes, ridge, alpha2, label) + aside, controls)
+
+    def draw(axes: Any, alpha2: float, claim_type: str, n: int) -> str:
+        return _draw(axes, _simulated(claim_type, n), alpha2, "Simulated claim (dollars)")
+
+    names = {"Injury": "injury", "Own damage": "own_damage", "Property": "property"}
+    controls |= {"claim_type": Choice("Claim type", names), "n": Slider("Claims", SIZES, 500)}
+    return Scene(draw, controls)
+
+
+@lru_cache(maxsize=32)
+def _simulated(claim_type: str, n: int) -> _Ridge:
+    return _ridge(_claims(claim_type)[:n])
+
+
+@lru_cache(maxsize=3)
+def _claims(claim_type: str) -> Floats:
+    return singapore().severities[claim_type].distribution(_DRIVER).sample(SIZES[-1], rng=8)
+
+
+def _ridge(amounts: Floats) -> _Ridge:
+    likelihood = GB2Likelihood(amounts, np.ones((len(amounts), 1)), ["Intercept"], "amounts")
+    best = likelihood.maximise()
+    tops = likelihood.profile(np.array(HELD), best)
+
+    def as_gb2(top: Maximum) -> GB2:
+        return GB2(*likelihood.reported(top.point)[0])
+
+    drops = np.array([max(best.value - top.value, 0.0) for top in tops])
+    return _Ridge(np.sort(amounts), as_gb2(best), [as_gb2(top) for top in tops], drops)
+
+
+def _draw(axes: Any, ridge: _Ridge, alpha2: float, label: str) -> str:
+    position = HELD.index(alpha2)
+    held, drop = ridge.held[position], ridge.drops[position]
+    left, right = axes
+
+    left.plot(HELD, -ridge.drops, color=BLUE)
+    left.axhline(-PLAUSIBLE_DROP, color=GREY, linestyle="--", linewidth=1, label="95% cut-off")
+    marker = "o" if -drop > LOWEST_SHOWN else "v"
+    left.plot(alpha2, max(-drop, LOWEST_SHOWN), marker, color=RED, markersize=8, label="Held")
+    left.set(xscale="log", xlim=(0.2, 15_000), ylim=(LOWEST_SHOWN - 0.5, 1))
+    title = "How well each α₂ can fit"
+    finish(left, "α₂", "Log-likelihood minus the best", title, legend="lower right")
+
+    n = len(ridge.ordered)
+    from_top = np.unique(np.geomspace(1, n, 150).round().astype(int))
+    x = np.geomspace(np.quantile(ridge.ordered, 0.05), 30 * ridge.ordered[-1], 80)
+    right.plot(ridge.ordered[-from_top], (from_top - 0.5) / n, ".", color=BLUE, label="Claims")
+    right.plot(x, ridge.best.sf(x), color=INK, linestyle="--", linewidth=1.2, label="Best fit")
+    right.plot(x, held.sf(x), color=ORANGE, label="Fit with α₂ held")
+    right.set(xscale="log", yscale="log", xlim=x[[0, -1]], ylim=(min(1e-5, 0.1 / n), 1.5))
+    if x[-1] > 1e6 * x[0]:
+        right.set_xticks(100.0 ** np.arange(np.ceil(np.log10(x[0]) / 2), np.log10(x[-1]) / 2))
+    finish(
+        right, label, "Chance of a larger claim", "What it does to the tail", legend="lower left"
+    )
+
+    verdict = "cannot rule it out" if drop < PLAUSIBLE_DROP else "rule it out"
+    return (
+        f"Holding α₂ at {alpha2:,g} costs {drop:.1f} in log-likelihood: these {n:,} claims "
+        f"{verdict}. Held: {_describe(held)}. Best, at α₂ {short(ridge.best.alpha2)}: "
+        f"{_describe(ridge.best)}."
+    )
+
+
+def _describe(loss: GB2) -> str:
+    mean = short(loss.mean()) if loss.alpha2 > loss.sigma else "infinite"
+    shape = f"μ {short(loss.mu)}, σ {short(loss.sigma)}, α₁ {short(loss.alpha1)}"
+    return f"{shape}, median {short(float(loss.quantile(0.5)))}, mean {mean}"

@@ -1,0 +1,58 @@
+"""Checks of a fitted model: calibration, the ordered Lorenz curve and severity residuals."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy import special
+
+from actkit import arguments
+from actkit.hierarchical.estimation.copula_density import gb2_scores
+from actkit.hierarchical.estimation.experience import read_amounts
+from actkit.hierarchical.estimation.validation import LorenzCurve
+from actkit.hierarchical.layers import Severity
+from actkit.ui.style import BLUE, GREY, axes_or_new, finish, plain
+
+
+def plot_calibration(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """Draw a `calibration` table: observed over expected, with two standard errors each way."""
+    ratio, stderr = arguments.column(table, "ratio"), arguments.column(table, "stderr")
+    ax = axes_or_new(ax)
+    ax.axhline(1, color=GREY, linestyle="--", linewidth=1)
+    ax.errorbar(table.index, ratio, 2 * stderr, fmt="o", color=BLUE, capsize=3)
+    if len(table) <= 20:
+        ax.set_xticks(table.index)
+    return finish(ax, "Group, from lowest expectation to highest", "Observed / expected (± 2 s.e.)")
+
+
+def plot_lorenz(curve: LorenzCurve, ax: Axes | None = None, *, label: str | None = None) -> Axes:
+    """Draw an ordered Lorenz curve. Further curves on the same axes get their own line style."""
+    ax = axes_or_new(ax, size=(5.0, 4.0))
+    if not ax.lines:
+        ax.plot([0, 1], [0, 1], color=GREY, linestyle="--", linewidth=1)
+    gini = f"Gini {curve.gini:.3f} (s.e. {curve.stderr:.3f})"
+    ax.plot(
+        curve.premium_share,
+        curve.loss_share,
+        linestyle=("-", "-.", ":")[(len(ax.lines) - 1) % 3],
+        label=gini if label is None else f"{plain(label)}: {gini}",
+    )
+    return finish(ax, "Share of premium, best risks first", "Share of losses", legend="upper left")
+
+
+def plot_residuals(
+    severity: Severity, claims: pd.DataFrame, amount: Any = "amount", ax: Axes | None = None
+) -> Axes:
+    """Draw a QQ plot for a GB2 regression, whose every claim has a distribution of its own.
+
+    Each claim's fitted probability F(x) becomes a normal score. If the model is right, the scores
+    are a standard normal sample and lie on the diagonal.
+    """
+    z = (np.log(read_amounts(claims, amount)) - severity.location(claims)) / severity.sigma
+    scores = np.sort(gb2_scores(z, np.array([severity.alpha1, severity.alpha2]), np.inf))
+    expected = special.ndtri((np.arange(len(scores)) + 0.5) / len(scores))
+    ax = axes_or_new(ax, size=(4.5, 4.0))
+    ax.plot(expected[[0, -1]], expected[[0, -1]], color=GREY, linestyle="--", linewidth=1)
+    ax.plot(expected, scores, ".", color=BLUE, markersize=4)
+    return finish(ax, "Standard normal quantile", "Normal score of the claim")
