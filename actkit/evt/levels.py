@@ -33,7 +33,7 @@ def return_levels(
     """
     if isinstance(fit, TailFit):
         return fit.return_levels(periods, per_period=per_period, confidence=confidence)
-    _require_plain_gev(fit)
+    require_plain_gev(fit)
     spans, counts = checked_periods(periods, per_period)
     confidence = arguments.probability("confidence", confidence, ends=False)
     table = pd.DataFrame(
@@ -63,7 +63,7 @@ def _level_range(region: profile.Region, rate_above: float) -> tuple[float, floa
     )
 
 
-def _require_plain_gev(fit: Fit) -> None:
+def require_plain_gev(fit: Fit) -> None:
     if not isinstance(fit, Fit) or not isinstance(fit.distribution, GEV):
         given = f"a {fit.name} fit" if isinstance(fit, Fit) else f"a {type(fit).__name__}"
         raise ValueError(

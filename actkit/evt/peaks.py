@@ -50,7 +50,7 @@ def _doubts(above: Floats) -> tuple[str, ...]:
     notes = []
     if above.size < FEW_EXCEEDANCES:
         notes.append(
-            f"Only {above.size} values exceed the threshold, so the fit and its intervals are rough."
+            f"Only {above.size} values exceed the threshold, so the fit and intervals are rough."
         )
     distinct, ties = np.unique(above, return_counts=True)
     if ties[-1] >= 3 and ties[-1] > 2 * ties[-2]:
@@ -92,12 +92,12 @@ class TailFit(Fit):
         return Spliced(body, self.distribution, self.threshold, body.n / self.losses.size)
 
     def value_at_risk(self, p: ArrayLike) -> Any:
-        """The p quantile of the whole loss; in the tail, u + sigma ((share / (1 - p))^xi - 1) / xi."""
+        """VaR of the whole loss; in the tail, u + sigma ((share / (1 - p))^xi - 1) / xi."""
         self._repeat_doubt()
         return self.whole_loss.quantile(p)
 
     def expected_shortfall(self, p: ArrayLike) -> Any:
-        """TVaR of the whole loss; in the tail, (VaR + sigma - xi u) / (1 - xi), or inf if xi >= 1."""
+        """TVaR of the whole loss; in the tail, (VaR + sigma - xi u) / (1 - xi) for xi < 1."""
         self._repeat_doubt()
         return self.whole_loss.tvar(p)
 
@@ -150,11 +150,11 @@ class TailFit(Fit):
         ]
         return pd.DataFrame(rows, index=spans, columns=["return_level", "lower", "upper"])
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, *, label: str | None = None) -> Any:
         """Draw the excess distribution, the tail, the residuals and their QQ plot on four axes."""
         from actkit.evt.plots import plot_checks
 
-        return plot_checks(self, ax)
+        return plot_checks(self, ax, label=self._seen.name if label is None else label)
 
     def _heading(self) -> str:
         kind = "suggested threshold" if self.suggested else "threshold"

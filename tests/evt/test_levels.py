@@ -44,10 +44,12 @@ def test_levels_follow_the_unit(sea, unit):
     np.testing.assert_allclose(scaled / unit, plain, rtol=1e-5)
 
 
-def test_a_gumbel_fit_has_a_narrower_interval(sea):
+def test_a_fixed_shape_stays_fixed_in_the_profile(sea):
     gumbel = evt.return_levels(ak.fit(sea, ak.GEV, fixed={"xi": 0}), 100).loc[100]
     # evd: confint(profile(fgev(x, shape = 0, prob = 0.01))).
-    assert gumbel.tolist() == pytest.approx([4.7667, 4.59609, 4.98584], abs=3e-4)
+    assert gumbel[["lower", "upper"]].tolist() == pytest.approx([4.59609, 4.98584], abs=3e-5)
+    level = stats.gumbel_r(*stats.gumbel_r.fit(sea)).isf(0.01)
+    assert gumbel["return_level"] == pytest.approx(level)
 
 
 def test_too_few_maxima_have_no_upper_limit():

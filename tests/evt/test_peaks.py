@@ -4,6 +4,7 @@ from scipy import optimize, stats
 
 import actkit as ak
 from actkit import evt
+from actkit.arguments import collect_doubts
 
 
 @pytest.fixture(scope="module")
@@ -129,8 +130,9 @@ def test_intervals_cover_the_truth(xi):
     truth, rng, levels = ak.GPD(1, xi), np.random.default_rng(1), np.array([0.95, 0.999])
     covered = []
     for _ in range(400):
-        found = evt.peaks_over_threshold(truth.sample(1000, rng), truth.quantile(0.9))
-        free, fixed = found.risk_table(levels), found.risk_table(levels, fixed_share=True)
+        with collect_doubts():
+            found = evt.peaks_over_threshold(truth.sample(1000, rng), truth.quantile(0.9))
+            free, fixed = found.risk_table(levels), found.risk_table(levels, fixed_share=True)
         var, es = truth.quantile(levels), truth.tvar(levels)
         covered.append(
             [
