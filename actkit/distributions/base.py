@@ -160,7 +160,7 @@ class Distribution(ABC):
     def plot(
         self, ax: "Axes | None" = None, *, kind: str = "pdf", label: str | None = None
     ) -> "Axes":
-        """Draw the density ("pdf"), the distribution function ("cdf") or the log-log tail ("sf")."""
+        """Draw the density ("pdf"), F(x) ("cdf") or the tail on log-log axes ("sf")."""
         from actkit.ui.plots import plot_distribution
 
         return plot_distribution(self, ax, kind=kind, label=label)

@@ -44,7 +44,7 @@ class Calculation:
     """A question whose answer is one number.
 
     `question`, `hint` and `working` are Markdown. `code` is the worked solution: it may use `np`
-    and `ak`, and sets `answer`. `answer` here is computed another way, so that each tests the other.
+    and `ak`, and sets `answer`. `answer` is computed another way, so each tests the other.
     `slips` pairs each usual wrong result with what to say about it. `tolerance` is relative.
     """
 
@@ -84,7 +84,7 @@ class Calculation:
 
 @dataclass(frozen=True)
 class Judgement:
-    """A question with one `right` option. `wrong` maps each other option to what to say about it."""
+    """A question with one `right` option. `wrong` maps each other option to the reply to it."""
 
     question: str
     hint: str

@@ -64,7 +64,9 @@ def _draw_density(loss: Distribution, ax: Axes, low: float, high: float, label: 
     strips = 60 if isinstance(loss, Atoms) and not step else 300
     width = step * np.ceil((high - low) / strips / step) if step else (high - low) / strips
     edges = low + width * np.arange(round((high - low) / width) + 1)
-    heights = np.diff(loss.cdf(edges)) / width
+    end = loss.support[1]
+    at_end = loss.sf(end - 1e-6 * width) if end > low else 0.0
+    heights = np.diff(np.minimum(loss.cdf(edges), 1 - at_end)) / width
     x = (edges[:-1] + edges[1:]) / 2
     (line,) = ax.plot(x, heights, label=label, drawstyle="steps-mid" if strips == 60 else "default")
     ax.fill_between(
@@ -72,13 +74,15 @@ def _draw_density(loss: Distribution, ax: Axes, low: float, high: float, label: 
     )
     ax.update_datalim([(low, 0.0)])
     line.sticky_edges.y[:] = [0.0]
-    if loss.cdf(low) > 0.002:
-        ax.annotate(
-            f"Not drawn: a {loss.cdf(low):.1%} chance of exactly {short(low)}",
-            (0.98, 0.5 - 0.07 * len(ax.texts)),
-            xycoords="axes fraction",
-            ha="right",
-            color=line.get_color(),
-            fontsize=9,
-        )
+    atoms = {low: loss.cdf(low), end: at_end if end <= edges[-1] + width else 0.0}
+    for amount, chance in atoms.items():
+        if chance > 0.002:
+            ax.annotate(
+                f"Not drawn: {chance:.1%} at exactly {short(amount)}",
+                (0.98, 0.6 - 0.08 * len(ax.texts)),
+                xycoords="axes fraction",
+                ha="right",
+                color=line.get_color(),
+                fontsize=9,
+            )
     return "Density"

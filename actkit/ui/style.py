@@ -131,7 +131,7 @@ def short(value: float, digits: int = 3) -> str:
     if 1e6 <= size < 1e15:
         unit, suffix = (1e12, "tn") if size >= 1e12 else (1e9, "bn") if size >= 1e9 else (1e6, "M")
         return f"{float(f'{value / unit:.{digits}g}'):,g}{suffix}"
-    if 10 ** min(digits, 4) <= size < 1e6:
+    if 1000 <= size < 1e6:
         return f"{value:,.0f}"
     return f"{value:.{digits}g}".replace("e-0", "e-").replace("e+", "e")
 
@@ -173,7 +173,7 @@ class _FewLogTicks(ticker.LogLocator):
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         low, high = sorted((vmin, vmax))
-        if 0 < low and high < 8 * low:
+        if low > 0 and high < 8 * low:
             ticks = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
             return [tick for tick in ticks if tick > 0]
         subs = (1.0,) if high > 700 * low else (1.0, 3.0) if high > 70 * low else (1.0, 2.0, 5.0)
