@@ -1,4 +1,4 @@
-"""Where the bundled `data` and `lessons` folders are."""
+"""Where the bundled `data`, `docs` and `lessons` folders are."""
 
 from importlib import resources
 from pathlib import Path
