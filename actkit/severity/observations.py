@@ -21,7 +21,7 @@ class Observations:
     values: Floats
     truncation: Floats
     censored: Flags
-    name: str = "Loss"
+    name: str = ""
 
     @property
     def n(self) -> int:
@@ -58,12 +58,16 @@ class Observations:
         """Return -log P(X >= x | X >= truncation): standard exponential if the model is right."""
         return np.maximum(self.log_recorded(distribution) - log_reach(distribution, self.values), 0)
 
-    def product_limit(self) -> tuple[Floats, Floats]:
+    def product_limit(self, *, counts: bool = False) -> tuple[Floats, Floats]:
         """Return the distinct exact values, and the Kaplan-Meier chance of exceeding each."""
         points, events = self._tallies[0]
-        entered = np.searchsorted(np.sort(self.truncation), points, side="right")
-        gone = np.searchsorted(np.sort(self.values), points, side="left")
-        return points, np.cumprod(1 - events / (entered - gone))
+        # A count of "at least 4" does not tell whether it exceeds 4, as a size at its limit does.
+        exits = np.sort(self.values - 0.5 * (counts & self.censored))
+        at_risk = np.searchsorted(np.sort(self.truncation), points, side="right")
+        at_risk -= np.searchsorted(exits, points, side="left")
+        # Before later rows have entered, one early loss could otherwise take the estimate to 0.
+        at_risk[:-1] += (at_risk == events)[:-1]
+        return points, np.cumprod(1 - events / at_risk)
 
 
 def is_count(distribution: Distribution) -> bool:
@@ -100,7 +104,7 @@ def observe(data: Any, truncation: Any = None, censored: Any = None) -> Observat
         flags = marks == 1
     for array in (values, floors, flags):
         array.flags.writeable = False
-    return Observations(values, floors, flags, arguments.name_of(data, "Loss"))
+    return Observations(values, floors, flags, arguments.name_of(data, ""))
 
 
 def _per_row(name: str, given: Any, data: Any, n: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Fits against R 4.2 (fitdistrplus 1.1-8, and optim on actuar 3.3-2's densities) and closed forms."""
+"""Fits against closed forms and R 4.2: fitdistrplus 1.1-8, and optim on actuar 3.3-2."""
 
 import dataclasses
 import pickle
