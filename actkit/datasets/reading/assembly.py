@@ -1,6 +1,5 @@
 """From raw columns to the finished table: names, stray rows, and totals that add up."""
 
-import re
 from typing import Any
 
 import numpy as np
@@ -9,12 +8,17 @@ import pandas as pd
 from actkit import arguments
 from actkit.datasets.reading import cells, columns, grids
 from actkit.datasets.reading.context import RawTable, Reading, counted, listed
+from actkit.datasets.reading.distinct import Cells
 from actkit.datasets.reading.layout import TOTAL_LABEL
 
-_TOTAL_HINTS = ("total", "sum", "gesamt", "totaal", "合", "总", "итого", "कुल", "all\0")
+_TOTAL_HINTS = (
+    "ota", "OTA", "Sum", "sum", "SUM", "esamt", "ESAMT", "All\0", "all\0", "ALL\0", "合", "总",
+    "того", "ТОГО", "कुल",
+)  # fmt: skip
 
 
 def assemble(table: RawTable, reading: Reading) -> pd.DataFrame:
+    table = RawTable(table.names, [_as_cells(values) for values in table.columns])
     table = _named(_without_stray_rows(table, reading), reading)
     if not table.columns or len(table.columns[0]) == 0:
         found = f" below the header ({listed(table.names)})" if table.names else ""
@@ -23,7 +27,7 @@ def assemble(table: RawTable, reading: Reading) -> pd.DataFrame:
     as_text = {str(arguments.column(outline, name).name) for name in reading.text}
     trial = reading.trial()
     typed = columns.convert(table.names, table.columns, as_text, trial)
-    totals = _rows_of_totals(typed) if reading.trim else []
+    totals = _rows_of_totals(table.columns, typed) if reading.trim else []
     if totals:
         reading.note(
             f"Left out {counted(len(totals), 'row')} of totals, which the rows above add up to. "
@@ -36,10 +40,14 @@ def assemble(table: RawTable, reading: Reading) -> pd.DataFrame:
     return pd.DataFrame(dict(zip(table.names, map(_whole, typed), strict=True)), copy=False)
 
 
+def _as_cells(values: Any) -> Any:
+    if isinstance(values, np.ndarray) and values.dtype == object:
+        values = Cells.of(values)
+    return values.cleaned() if isinstance(values, Cells) else values
+
+
 def _without_stray_rows(table: RawTable, reading: Reading) -> RawTable:
     """Drop rows of bare separators, and the repeated headers of files joined end to end."""
-    if reading.separator is None and not any(map(_is_objects, table.columns)):
-        return table
     if len(table.columns) > 1 and reading.separator is not None:
         empty = _rows_where(table.columns, [""] * len(table.names))
         grids.note_empty_rows(len(empty), reading)
@@ -53,16 +61,18 @@ def _without_stray_rows(table: RawTable, reading: Reading) -> RawTable:
 
 
 def _rows_where(raw: list[Any], wanted: list[str]) -> Any:
-    """Return the rows whose cells are `wanted`, trying the columns that are quickest first."""
-    rows = None
-    for values, cell in sorted(zip(raw, wanted, strict=True), key=lambda p: _is_objects(p[0])):
-        values = values if rows is None else values[rows]
-        if _is_objects(values):
-            matches = (values == cell) | (values == f"\ufeff{cell}" if rows is None else False)
+    """Return the rows whose cells are `wanted`, trying first the columns that are quickest."""
+    matches: Any = True
+    for values, cell in sorted(
+        zip(raw, wanted, strict=True), key=lambda p: isinstance(p[0], Cells)
+    ):
+        if isinstance(values, Cells):
+            matches = matches & values.by_row(values.among([cell]))
         else:
-            matches = pd.isna(values) & (cell == "")
-        rows = np.flatnonzero(matches) if rows is None else rows[matches]
-    return rows
+            matches = matches & pd.isna(values) if cell == "" else False
+        if not np.any(matches):
+            break
+    return np.flatnonzero(matches)
 
 
 def _without(table: RawTable, rows: Any) -> RawTable:
@@ -78,7 +88,7 @@ def _named(table: RawTable, reading: Reading) -> RawTable:
     kept = [
         (" ".join(name.split()), values)
         for name, values in zip(table.names, table.columns, strict=True)
-        if name or any(cells.clean(cell) != "" and cell == cell for cell in values)
+        if name or len(_rows_where([values], [""])) < len(values)
     ]
     taken, names = {name for name, _ in kept}, dict[str, None]()
     for place, (name, _) in enumerate(kept, 1):
@@ -95,34 +105,30 @@ def _named(table: RawTable, reading: Reading) -> RawTable:
     return RawTable(list(names), [values for _, values in kept])
 
 
-def _rows_of_totals(typed: list[Any]) -> list[int]:
+def _rows_of_totals(raw: list[Any], typed: list[Any]) -> list[int]:
     """Return subtotals, or an unlabelled last total, where the arithmetic bears them out."""
     amounts = [values for values in typed if values.dtype.kind in "if"]
     if not amounts:
         return []
-    for values in filter(_is_objects, typed):
-        rows = _labelled_rows(values)
+    for source, values in zip(raw, typed, strict=True):
+        is_text = isinstance(source, Cells) and values.dtype.kind == "O"
+        rows = _labelled_rows(source) if is_text else []
         if rows and any(_add_up(column, rows) for column in amounts):
             return rows
     last = len(typed[0]) - 1
     blank = [values for values in typed if pd.isna(values[last])]
+    if not any(not pd.isna(values[:last]).any() for values in blank):
+        return []
     filled = [values for values in typed if not pd.isna(values[last])]
     sums = [values for values in filled if values.dtype.kind in "if" and _add_up(values, [last])]
-    is_odd = any(not pd.isna(values[:last]).any() for values in blank)
-    return [last] if sums and is_odd and len(sums) == len(filled) else []
+    return [last] if sums and len(sums) == len(filled) else []
 
 
-def _labelled_rows(values: Any) -> list[int]:
-    try:
-        text = "\0".join(values.tolist())
-    except TypeError:
-        text = "\0".join(values[~pd.isna(values)].tolist())
-    text = text.lower() + "\0"
-    if not any(hint in text for hint in _TOTAL_HINTS):
+def _labelled_rows(column: Cells) -> list[int]:
+    if not any(map(column.holds, _TOTAL_HINTS)):
         return []
-    labels = [c for c in set(values.tolist()) if isinstance(c, str) and len(c) < 80]
-    labels = [label for label in labels if TOTAL_LABEL.fullmatch(re.sub(r"\s", " ", label))]
-    return np.flatnonzero(pd.Index(values, dtype=object).isin(labels)).tolist() if labels else []
+    labels = [len(text) < 80 and TOTAL_LABEL.fullmatch(text) for text in map(str, column.distinct)]
+    return list(column.rows_of(np.array(labels, dtype=bool)))
 
 
 def _add_up(column: Any, rows: list[int]) -> bool:
@@ -150,7 +156,3 @@ def _whole(values: Any) -> Any:
         if not ((np.abs(part) < 2**53) & (part == np.floor(part))).all():
             return values
     return values.astype(np.int64)
-
-
-def _is_objects(values: Any) -> bool:
-    return isinstance(values, np.ndarray) and values.dtype == object

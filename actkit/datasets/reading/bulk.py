@@ -6,6 +6,7 @@ Whenever they do not, `read` returns None and the file goes row by row like a sh
 import csv
 import io
 import warnings
+from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
@@ -13,9 +14,10 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments
-from actkit.datasets.reading import grids, layout, numbers
+from actkit.datasets.reading import grids, layout, numbers, scans
 from actkit.datasets.reading.cells import STANDARD_MISSING
 from actkit.datasets.reading.context import RawTable, Reading
+from actkit.datasets.reading.distinct import Cells
 
 FEW_LINES = 2_000
 _SAMPLE_ROWS = 1_000
@@ -49,38 +51,64 @@ def _read(data: bytes, head: str, n_lines: int, reading: Reading) -> RawTable | 
     # The footer is judged line by line; a cut inside a quoted cell makes the parser fail.
     tail = data[-(1 << 18) :].split(b"\n")[1:][-layout.TAIL_ROWS :]
     last = [next(csv.reader([line.decode()], **dialect), []) for line in tail]
-    footer = layout.count_footer(sample, last, header.shape, reading)
+    footer = layout.count_footer(sample[: layout.HEAD_ROWS], last, header.shape, reading)
     skipped = numbered[header.first_record - 1][1] if header.first_record else 0
     start = 0
     for _ in range(skipped):
         start = data.index(b"\n", start) + 1
-    body = data[start : len(data) - sum(len(line) + 1 for line in tail[len(tail) - footer :])]
+    if any(cut := tail[len(tail) - footer :]) or footer > 1:
+        data = data[: len(data) - sum(len(line) + 1 for line in cut)]
+    body = memoryview(data)[start:]  # a copy would cost a tenth of the whole reading
 
     kept = {arguments.fold(name) for name in reading.text}
-    plain = [
-        at
-        for at, cells in enumerate(zip(*sample, strict=True))
-        if arguments.fold(names[at]) not in kept and _is_plain(cells, reading)
-    ]
-    columns = _parse(body, len(names), plain, separator)
+    scattered = _scattered_rows(data, len(names), dialect)
+    types: list[str | None] = []
+    for at, cells in enumerate(zip(*sample, strict=True)):
+        if arguments.fold(names[at]) not in kept and _is_plain(cells, reading):
+            types.append(None)
+        else:
+            repeats = len({row[at] for row in scattered}) < 0.97 * len(scattered)
+            # pandas 3.1 turns categories that look like numbers into numbers.
+            is_safe = not any(numbers.PLAIN.fullmatch(cell) for cell in set(cells))
+            types.append("category" if repeats and is_safe else "object")
+    columns = _parse(data, start, types, separator)
     n_records = len(columns[0])
-    text = _joined([column for column in columns.values() if column.dtype == object])
-    n_texts = sum(column.dtype == object for column in columns.values())
-    breaks_in_cells = text.count(b"\n")
+    texts = [column for column in columns if isinstance(column, Cells)]
+    breaks_in_cells = _tally(texts, lambda text: scans.count(text, "\n"))
     if breaks_in_cells and numbered[-1][1] == len(numbered):
         return None  # the sample had none, so a stray quote may have swallowed rows
-    mark = separator.encode()
-    if _count(body, mark) - _count(text, mark) != n_records * (len(names) - 1):
+    in_cells = _tally(texts, lambda text: scans.count(text, separator))
+    if scans.count(body, separator) - in_cells != n_records * (len(names) - 1):
         return None
-    if n_texts < len(names):
+    if len(texts) < len(names):
         # A leading zero beyond the sample, in no text column, is an identifier read as a number.
-        edges = mark + b'\n"' + b" " * (separator + " " in head)
-        zeros = _leading_zeros(body, edges)
-        if zeros and zeros > _leading_zeros(text, edges + b"\0"):
-            columns = _parse(body, len(names), [], separator)
-    blank = n_lines + 1 - skipped - footer - breaks_in_cells - n_records
-    grids.note_empty_rows(blank, reading)
-    return RawTable(names, [columns[at] for at in range(len(names))])
+        edges = separator + "\n" + '"' * (b'"' in data) + " " * (f"{separator} " in head)
+        zeros = scans.leading_zeros(body, edges)
+        if zeros and zeros > _tally(texts, lambda text: scans.leading_zeros(text, edges + "\0")):
+            columns = _parse(data, start, [kind or "object" for kind in types], separator)
+    grids.note_empty_rows(n_lines + 1 - skipped - footer - breaks_in_cells - n_records, reading)
+    return RawTable(names, columns)
+
+
+def _scattered_rows(body: bytes, width: int, dialect: dict[str, Any]) -> list[list[str]]:
+    """Return rows from all through the file, whose start alone may repeat itself if it is sorted."""
+    steps = range(0, len(body), 1 + len(body) // _SAMPLE_ROWS)
+    starts = {body.find(b"\n", at) + 1 for at in steps}
+    lines = (body[at : body.find(b"\n", at)].decode() for at in starts)
+    rows = (next(csv.reader([line], **dialect), []) for line in lines)
+    return [row for row in rows if len(row) == width]
+
+
+def _tally(columns: list[Cells], count: Callable[[bytes], int]) -> int:
+    """Add up a count over every row of the columns."""
+    total = 0
+    for column in columns:
+        found = count(column.text.encode())
+        if found and column.codes is not None:
+            each = [count(cell.encode()) for cell in column.distinct]
+            found = int(np.bincount(column.codes, minlength=len(each)) @ each)
+        total += found
+    return total
 
 
 def _is_plain(cells: tuple[str, ...], reading: Reading) -> bool:
@@ -92,35 +120,44 @@ def _is_plain(cells: tuple[str, ...], reading: Reading) -> bool:
         return False
     if reading.decimal == "," or any(map(numbers.IDENTIFIER.fullmatch, present)):
         return False
-    written = [number for cell in present if "." in cell and (number := numbers.parse(cell))]
-    if any(number.marks == "." for number in written):
+    pointed = [cell for cell in present if "." in cell]
+    if any(number and number.marks == "." for number in map(numbers.parse, pointed)):
         reading.point_seen = True
         return True
     # Among whole numbers, a later 1.234 could be either: `_parse` then falls back on the text.
-    return not written
+    return not pointed
 
 
-def _parse(body: bytes, width: int, plain: list[int], separator: str) -> dict[int, Any]:
-    def parse(typed: list[int], wanted: list[int] | None) -> dict[int, Any]:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", pd.errors.DtypeWarning)
-            warnings.simplefilter("error", pd.errors.ParserWarning)
-            frame = pd.read_csv(
-                io.BytesIO(body),
-                sep=separator,
-                names=range(width),
-                usecols=wanted,
-                index_col=False,
-                skipinitialspace=True,
-                dtype={at: object for at in range(width) if at not in typed},
-                keep_default_na=False,
-                na_values={at: sorted(STANDARD_MISSING) for at in typed},
-            )
-        return {at: frame[at].to_numpy() for at in frame.columns}
-
-    columns = parse(plain, None)
-    failed = [at for at in plain if not _is_sound(columns[at])]
-    return columns | parse([], failed) if failed else columns
+def _parse(data: bytes, start: int, types: list[str | None], separator: str) -> list[Any]:
+    """Return the columns. One whose type is None is numbers, or `Cells` if it proves not to be."""
+    stream = io.BytesIO(data)
+    stream.seek(start)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", pd.errors.DtypeWarning)
+        warnings.simplefilter("error", pd.errors.ParserWarning)
+        frame = pd.read_csv(
+            stream,
+            sep=separator,
+            names=range(len(types)),
+            index_col=False,
+            skipinitialspace=True,
+            dtype={at: kind for at, kind in enumerate(types) if kind},
+            keep_default_na=False,
+            na_values={at: sorted(STANDARD_MISSING) for at, kind in enumerate(types) if not kind},
+        )
+    columns: list[Any] = []
+    sound: list[str | None] = []
+    for kind, (_, series) in zip(types, frame.items(), strict=True):
+        if kind == "category":
+            categories = series.cat.categories
+            columns.append(Cells(categories.to_numpy(object), series.array.codes))
+            sound.append(kind if categories.inferred_type == "string" else "object")
+            continue
+        values = series.to_numpy()
+        values.flags.writeable = True  # nothing else will see the frame
+        columns.append(Cells(values) if kind else values)
+        sound.append(kind or (None if _is_sound(values) else "object"))
+    return columns if sound == types else _parse(data, start, sound, separator)
 
 
 def _is_sound(column: Any) -> bool:
@@ -131,28 +168,3 @@ def _is_sound(column: Any) -> bool:
     if column.dtype.kind == "i":
         return True
     return bool((column[:_SAMPLE_ROWS] % 1 > 0).any() or not (column % 1 > 0).any())
-
-
-def _joined(columns: list[Any]) -> bytes:
-    return b"\0".join("\0".join(column.tolist()).encode() for column in columns)
-
-
-def _count(data: bytes, byte: bytes) -> int:
-    codes = np.frombuffer(data, np.uint8)
-    step = 1 << 18
-    return sum(
-        np.count_nonzero(codes[at : at + step] == byte[0]) for at in range(0, len(codes), step)
-    )
-
-
-def _leading_zeros(data: bytes, edges: bytes) -> int:
-    """Count the places where a cell starts with a zero and another digit."""
-    codes, step = np.frombuffer(data, np.uint8), 1 << 18
-    count = int(data[:1] == b"0" and data[1:2].isdigit())
-    for start in range(0, len(codes), step):
-        block = codes[start : start + step + 2]
-        at_edge = block[:-2] == edges[0]
-        for edge in edges[1:]:
-            at_edge |= block[:-2] == edge
-        count += np.count_nonzero(at_edge & (block[1:-1] == 48) & (block[2:] - np.uint8(48) < 10))
-    return int(count)

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 from typing import Any
 
 from actkit.datasets.reading import dates, numbers
@@ -47,11 +48,14 @@ def as_text(cell: Any) -> str:
     return str(cell)
 
 
+@lru_cache(maxsize=4096, typed=True)
 def is_value(cell: Any) -> bool:
     """Whether a cleaned cell is a number, a date, true or false."""
     if not isinstance(cell, str):
         return True
-    return cell in TRUTH or numbers.parse(cell) is not None or dates.parse(cell) is not None
+    if cell in TRUTH or numbers.PLAIN.fullmatch(cell):
+        return True
+    return numbers.parse(cell) is not None or dates.parse(cell) is not None
 
 
 def is_text(cell: Any) -> bool:

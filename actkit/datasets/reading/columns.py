@@ -7,7 +7,7 @@ import pandas as pd
 
 from actkit.datasets.reading import cells, conventions, dates, numbers
 from actkit.datasets.reading.context import Reading, counted, listed, quoted
-from actkit.datasets.reading.distinct import Column, among, gather, note_gaps
+from actkit.datasets.reading.distinct import Cells, Column, note_gaps
 from actkit.datasets.reading.values import as_dates, as_numbers, as_strings, finish_numbers
 
 _SAMPLE = 300
@@ -39,11 +39,12 @@ def convert(names: list[str], raw: list[Any], as_text: set[str], reading: Readin
 
 def _examine(name: str, raw: Any, as_text: bool, reading: Reading) -> Any:
     """Return the finished values, or a Column that is still to be converted."""
-    if not isinstance(raw, np.ndarray) or (raw.dtype != object and not as_text):
-        return raw
-    if raw.dtype != object:
-        raw = np.where(pd.isna(raw), "", raw.astype(object))
-    column = gather(name, raw, reading)
+    if not isinstance(raw, Cells):
+        if not as_text:
+            return raw
+        raw = Cells.of(np.where(pd.isna(raw), "", np.asarray(raw, dtype=object)))
+    marks = {"", *map(cells.as_text, reading.missing), *reading.missing}
+    column = Column(name, raw, raw.among(marks))
     if as_text:
         return column
     if column.absent.all():
@@ -63,22 +64,25 @@ def _examine(name: str, raw: Any, as_text: bool, reading: Reading) -> Any:
 
 
 def _iso_dates(column: Column) -> Any:
-    gaps = among(column.distinct, cells.STANDARD_MISSING)
-    column = Column(column.name, column.distinct, column.codes, column.absent | gaps)
+    gaps = column.cells.among(cells.STANDARD_MISSING)
+    column = Column(column.name, column.cells, column.absent | gaps)
     present = column.present
+    # A time zone, or a month with no day, needs the cell-by-cell route.
+    text = column.cells.text
+    if "Z" in text or "+" in text or text.count("-") != 2 * len(present):
+        return None
     try:
-        text = "".join(present.tolist())
-        if "Z" in text or "+" in text or text.count("-") != 2 * len(present):
-            return None  # a time zone, or a month with no day
-        moments = pd.to_datetime(present, format="ISO8601")
+        moments = present.astype("datetime64[us]")
     except (ValueError, TypeError):
         return None
-    return column.spread(moments.as_unit("us").to_numpy(), np.datetime64("NaT"))
+    if moments.min() < np.datetime64("1000-01-01"):
+        return None  # 31-01-20 is not in the year 31
+    return column.spread(moments, np.datetime64("NaT"))
 
 
 def _classify(column: Column, reading: Reading) -> Any:
-    gaps = among(column.distinct, cells.MISSING_AMONG_VALUES)
-    typed = Column(column.name, column.distinct, column.codes, column.absent | gaps)
+    gaps = column.cells.among(cells.MISSING_AMONG_VALUES)
+    typed = Column(column.name, column.cells, column.absent | gaps)
     present = typed.present.tolist()
     texts = [cell for cell in present if isinstance(cell, str)]
     if any(map(numbers.IDENTIFIER.fullmatch, texts)):
@@ -108,9 +112,9 @@ def _classify(column: Column, reading: Reading) -> Any:
 
 
 def _note_unread(column: Column, unread: Any, reading: Reading) -> None:
-    rows = column.rows_of(unread)
-    if len(rows) <= (1 - _MOSTLY) * len(column.rows_of(~column.absent)):
-        first = column.distinct[unread][0]
+    rows = column.cells.rows_of(unread)
+    if len(rows) <= (1 - _MOSTLY) * len(column.cells.rows_of(~column.absent)):
+        first = column.cells.by_row(column.distinct)[rows[0]]
         reading.note(
             f"{quoted(column.name)} stays text because of {counted(len(rows), 'cell')} with no "
             f"{column.kind}, such as {quoted(first)} in row {rows[0]} of the result. "

@@ -16,7 +16,7 @@ class AmbiguousFileError(ValueError):
 
 
 class RawTable(NamedTuple):
-    """Column names, and an array for each: already typed, or objects (text, numbers, None)."""
+    """Column names, and an array for each: already typed, or objects, or their `Cells`."""
 
     names: list[str]
     columns: list[Any]

@@ -3,6 +3,7 @@
 import codecs
 import re
 
+from actkit.datasets.reading import scans
 from actkit.datasets.reading.context import Reading, listed
 
 _MARKS = {
@@ -32,7 +33,7 @@ def as_utf8(content: bytes | str, reading: Reading) -> bytes:
         content = content.replace(b"\x00", b"")
         reading.note("Removed NUL characters.")
     if b"\r" in content:
-        if content.count(b"\r") == content.count(b"\r\n") or b"\r\r\n" in start:
+        if not scans.has_lone_return(content) or b"\r\r\n" in start:
             content = content.replace(b"\r", b"")
         else:
             content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from contextlib import suppress
 
-from actkit.datasets.reading import bulk, grids, limits, numbers
+from actkit.datasets.reading import bulk, grids, limits, numbers, scans
 from actkit.datasets.reading.cells import clean, is_value
 from actkit.datasets.reading.context import AmbiguousFileError, RawTable, Reading
 from actkit.datasets.reading.decoding import as_utf8
@@ -29,7 +29,7 @@ def read(content: bytes | str, reading: Reading) -> RawTable:
         separator == _NO_SEPARATOR and not any(line.strip().isdigit() for line in lines)
     )
     widest = max(map(len, _loosely(lines, separator)), default=0)
-    n_lines = data.count(b"\n")
+    n_lines = scans.count(data, "\n")
     limits.check_shape(n_lines, widest)
     if n_lines > bulk.FEW_LINES and separator != " ":
         table = bulk.read(data, head, n_lines, reading)

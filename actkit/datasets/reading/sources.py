@@ -145,9 +145,10 @@ def _from_path(text: str) -> tuple[bytes, str]:
     if os.path.isdir(path):
         raise ValueError(f"source {text!r} is a folder. Pass the path of a file in it.")
     try:
-        limits.check(f"source {text!r}", path.stat().st_size, limits.FILE_BYTES, "bytes")
-        with path.open("rb") as stream:
-            return _bounded(stream, f"source {text!r}"), path.name
+        size = path.stat().st_size
+        limits.check(f"source {text!r}", size, limits.FILE_BYTES, "bytes")
+        with path.open("rb") as stream:  # a pipe has no size
+            return stream.read(size) if size else _bounded(stream, "source"), path.name
     except FileNotFoundError:
         beside = os.listdir(path.parent) if path.parent.is_dir() else []
         near = difflib.get_close_matches(path.name, beside, n=3)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from actkit.datasets.reading import cells, numbers
 from actkit.datasets.reading.context import Reading, quoted
-from actkit.datasets.reading.distinct import Column, among, note_gaps
+from actkit.datasets.reading.distinct import Column, note_gaps
 
 _FEW_CATEGORIES = 200
 _DATE_NAME = re.compile(
@@ -60,7 +60,7 @@ def as_dates(column: Column, day_first: bool, reading: Reading) -> Any:
 
 def as_strings(column: Column, verbatim: bool, reading: Reading) -> Any:
     if not verbatim:
-        gaps = among(column.distinct, cells.ALWAYS_MISSING) & ~column.absent
+        gaps = column.cells.among(cells.ALWAYS_MISSING) & ~column.absent
         if gaps.any():
             others = column.distinct[~gaps & ~column.absent]
             is_na = gaps & (column.distinct == "NA")
@@ -75,7 +75,7 @@ def as_strings(column: Column, verbatim: bool, reading: Reading) -> Any:
     if pd.api.types.infer_dtype(present) != "string":
         present = np.array([cells.as_text(cell) for cell in present], dtype=object)
     if not verbatim and len(present) <= _FEW_CATEGORIES:
-        _note_spellings(column.name, present, reading)
+        _note_spellings(column.name, sorted(present), reading)
     return column.spread(present, np.nan)
 
 

@@ -74,6 +74,21 @@ def test_a_late_surprise_reads_as_in_a_short_file(simulated, monkeypatch, line, 
     assert quick_notes == careful_notes
 
 
+@pytest.mark.parametrize("width", [1, 3])
+def test_the_table_can_be_edited(simulated, width):
+    table = simulated.assign(code=[f"C{n}" for n in range(N)]).iloc[:, :width]
+    frame, _ = outcome(table.to_csv(index=False))
+    for place in range(width):
+        frame.iloc[0, place] = frame.iloc[1, place]
+    assert frame.iloc[0].equals(frame.iloc[1])
+
+
+def test_repeated_cells_of_mixed_kinds_keep_their_spelling():
+    cells = ["x", "y"] * 1_000 + ["007", "1.50", "TRUE"] * 200_000
+    frame, _ = outcome("code,n\n" + ",1\n".join(cells) + ",1\n")
+    assert frame["code"].tolist() == cells
+
+
 def test_decimal_commas_in_a_long_file(simulated):
     frame, _ = outcome(simulated.to_csv(index=False, sep=";", decimal=","))
     pd.testing.assert_frame_equal(frame, simulated, check_exact=True)
