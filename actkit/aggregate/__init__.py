@@ -1,7 +1,15 @@
 """Aggregate losses: the total of a random number of random claims."""
 
+from typing import TYPE_CHECKING
+
 from actkit.aggregate.compounding import compound
 from actkit.aggregate.simulation import simulate
 from actkit.aggregate.total import CompoundDistribution
+from actkit.lazy import load_on_use
 
-__all__ = ["CompoundDistribution", "compound", "simulate"]
+if TYPE_CHECKING:
+    from actkit.aggregate.explorers import explore
+
+__all__ = ["CompoundDistribution", "compound", "explore", "simulate"]
+
+__getattr__ = load_on_use(__name__, explorers=["explore"])

@@ -28,7 +28,7 @@ class Audit:
         exact, grid = self.exact[name], self.grid[name]
         if exact == grid:
             return 0.0 if math.isfinite(exact) else math.nan
-        floor = 1.0 if name == "skewness" else 1e-6 * self.exact["mean"] if name == "std" else 0.0
+        floor = {"skewness": 1.0, "std": 1e-4 * self.exact["mean"]}.get(name, 0.0)
         return (grid - exact) / max(abs(exact), floor, 1e-300)
 
     def failures(self) -> list[str]:
@@ -78,7 +78,8 @@ def audit(count: Distribution, claim: Distribution, points: Floats, masses: Floa
             third += count.mean() * _above(claim, 3, jump) / unit**3 - terms[-1] * scores[-1]
         grid["std"] = unit * math.sqrt(second)
         if math.isfinite(skewness):
-            grid["skewness"] = float(third / second**1.5) if variance > 0 and second > 0 else 0.0
+            constant = min(exact["std"], grid["std"]) <= 1e-7 * mean
+            grid["skewness"] = skewness if constant else float(third / second**1.5)
     else:
         # With moments missing, use an average that always exists. The median is of totals above 0.
         paid = np.cumsum(np.where(points > 0, masses, 0.0))

@@ -44,7 +44,7 @@ def simulate(
     if per_year * n_scenarios > MOST_CLAIMS:
         raise ValueError(
             f"n_scenarios={n_scenarios:,} years of {per_year:,.6g} claims each would make a table "
-            f"of over {MOST_CLAIMS:,} rows. Simulate fewer years, or use compound, which needs none."
+            f"of over {MOST_CLAIMS:,} rows. Simulate fewer years, or use compound."
         )
     chunks = run_chunks(
         partial(_draw, count, severity),

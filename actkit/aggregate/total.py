@@ -108,6 +108,11 @@ class CompoundDistribution(GridDistribution):
                 f"{chances[chances > 0].min():.1g} is only a rough guide. Ask for a nearer level."
             )
 
+    def _quantile(self, p: Floats) -> Floats:
+        # A sum from below would lose the digits of a small tail. The slack settles exact ties.
+        from_above = self._isf(np.where(p < 1, 1 - p + 1e-15, 0.0))
+        return np.where(p > 0.5, from_above, super()._quantile(p))
+
     def _isf(self, q: Floats) -> Floats:
         return np.where(q == 0, self.support[1], super()._isf(q))
 

@@ -1,0 +1,125 @@
+"""A year's total against its normal approximation."""
+
+import math
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from scipy import special
+
+from actkit import arguments
+from actkit.aggregate.compounding import compound
+from actkit.distributions import (
+    Distribution,
+    Gamma,
+    Lognormal,
+    NegativeBinomial,
+    Pareto,
+    Poisson,
+    SimulatedDistribution,
+)
+from actkit.losses import Coverage
+from actkit.ui.controls import Choice, Slider
+from actkit.ui.explorer import Explorer, Scene
+from actkit.ui.style import BLUE, GREY, ORANGE, RED, finish, short
+from actkit.ui.upload import Upload
+
+WIDEST = 4.0  # the picture ends at this multiple of the mean
+SEVERITIES = {  # each has mean 1,000
+    "Gamma (light tail)": Gamma(2, 500),
+    "Lognormal (σ = 1.5)": Lognormal(math.log(1000) - 1.5**2 / 2, 1.5),
+    "Pareto (α = 2.2)": Pareto(2.2, 1200),
+    "Pareto (α = 1.5)": Pareto(1.5, 500),
+}
+
+
+def explore(losses: Any = None) -> Explorer:
+    """See how the number and size of claims shape a year's total, and when it is nearly normal.
+
+    `losses` is a column of claim amounts, or a distribution, to use as the severity.
+    """
+    return Explorer(_scene(losses), Upload(build=_scene, columns={"losses": "Claim amounts"}))
+
+
+def _scene(losses: Any) -> Scene:
+    severities: dict[str, Distribution] = dict(SEVERITIES)
+    limits = [2000, 5000, 10_000, 25_000, 100_000]
+    if losses is not None:
+        own = losses if isinstance(losses, Distribution) else _observed(losses)
+        severities = {"Your losses": own}
+        amounts = own.isf(own.sf(0.0) * np.array([0.3, 0.1, 0.03, 0.01, 0.001]))
+        limits = sorted({float(f"{amount:.2g}") for amount in amounts})
+
+    @lru_cache(maxsize=4)
+    def total(claims: float, severity: str, spread: float, limit: float) -> Distribution:
+        count = NegativeBinomial(claims, spread**-2) if spread else Poisson(claims)
+        cover = None if math.isinf(limit) else Coverage(limit=limit)
+        return compound(count, severities[severity], cover)
+
+    def draw(axes: Sequence[Axes], level: float, **model: Any) -> str:
+        return _draw(axes, total(**model), level)
+
+    controls: dict[str, Any] = {
+        "claims": Slider("Expected claims", [0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500, 1000], 10),
+        "severity": Choice("Claim size", list(severities)),
+        "spread": Slider("Variation in the rate", np.arange(0, 0.51, 0.05), 0.0, ".0%"),
+        "limit": Slider(
+            "Limit on each claim",
+            [*limits, math.inf],
+            math.inf,
+            lambda limit: "none" if math.isinf(limit) else short(limit),
+        ),
+        "level": Slider("Level p", [0.9, 0.95, 0.99, 0.995, 0.999], 0.995, ".1%"),
+    }
+    return Scene(draw, controls)
+
+
+def _observed(losses: Any) -> Distribution:
+    amounts = arguments.sample("losses", losses)
+    arguments.refuse_rows("losses", losses, amounts < 0, "is negative", "Leave out recoveries.")
+    if not amounts.any():
+        raise ValueError("losses are all zero. Pick a column of claim amounts.")
+    return SimulatedDistribution(amounts)
+
+
+def _draw(axes: Sequence[Axes], year: Distribution, level: float) -> str:
+    body, tail = axes
+    mean, var, tvar = year.mean(), year.quantile(level), year.tvar(level)
+    if math.isinf(mean):
+        raise ValueError(
+            "losses has an infinite mean, and the picture is drawn in multiples of the mean. "
+            "Pass Coverage(limit=...).per_loss(losses)."
+        )
+    cv = year.std() / mean
+    widest = WIDEST if var < 0.95 * WIDEST * mean else 5 * math.ceil(var / mean / 4.5)
+    edges = np.linspace(0, widest, 401)
+    chances = year.sf(edges * mean)
+    middles, heights = (edges[:-1] + edges[1:]) / 2, -np.diff(chances) / edges[1]
+    body.plot(middles, heights, color=BLUE, label="Exact")
+    body.fill_between(middles, heights, color=BLUE, alpha=0.15, lw=0)
+    tail.plot(edges, np.maximum(chances, 1e-9), color=BLUE, label="Exact")
+    verdict = "The variance is infinite, so there is no normal approximation."
+    if math.isfinite(cv):
+        normal = special.ndtr((1 - edges) / cv)
+        look: dict[str, Any] = {"color": ORANGE, "ls": "--", "label": "Normal"}
+        body.plot(middles, -np.diff(normal) / edges[1], **look)
+        tail.plot(edges, np.maximum(normal, 1e-9), **look)
+        guess = mean * (1 + cv * special.ndtri(level))
+        verdict = (
+            f"The normal approximation puts VaR at {short(guess)}, which the total passes with "
+            f"chance {year.sf(guess):.2%} rather than {1 - level:.2%}."
+        )
+    tail.axhline(1 - level, color=GREY, ls=":", lw=1)
+    for ax in axes:
+        ax.axvline(var / mean, color=RED, lw=1.2, label="VaR")
+        ax.set_xlim(0, widest)
+    body.set_ylim(bottom=0)
+    tail.set_yscale("log")
+    tail.set_ylim(1e-5, 1.3)
+    none = f" ({1 - chances[0]:.0%} of years cost nothing)" if chances[0] < 0.99 else ""
+    x_label = "Total, in multiples of its mean"
+    finish(body, x_label, "Density", f"The year's total{none}", legend="upper right")
+    finish(tail, x_label, "Chance of exceeding", "Its tail", legend=None)
+    return f"Mean {short(mean)}, VaR {short(var)}, TVaR {short(tvar)}. {verdict}"

@@ -1,0 +1,180 @@
+"""The exercises of lesson 01."""
+
+import math
+
+from actkit.ui.exercise import Calculation, Judgement, exercise
+
+
+@exercise(
+    "01.1",
+    "Read a variance from an MGF",
+    alpha=(3, [2, 4, 5, 6]),
+    theta=(200, range(50, 601, 50)),
+)
+def read_a_variance(alpha: int, theta: int) -> Calculation:
+    mean, second = alpha * theta, alpha * (alpha + 1) * theta**2
+    return Calculation(
+        question=rf"""
+            A loss has $M_X(t) = (1 - {theta}t)^{{-{alpha}}}$ for $t < 1/{theta}$.
+            Find its variance.""",
+        hint="Differentiate twice and set $t = 0$. Or take logarithms first, and save a step.",
+        working=rf"""
+            $M_X'(0)$ = {alpha} × {theta} = {mean:,} and
+            $M_X''(0)$ = {alpha} × {alpha + 1} × {theta}² = {second:,}. The variance is the second
+            less the square of the first, {second - mean**2:,}.""",
+        code=f"answer = ak.Gamma(alpha={alpha}, theta={theta}).var()",
+        answer=second - mean**2,
+        slips=[
+            (second, "That is the second moment. Subtract the square of the mean."),
+            (mean, "That is the mean, the first derivative at zero."),
+            (math.sqrt(alpha) * theta, "That is the standard deviation. Square it."),
+            (alpha / theta**2, "That treats the number beside t as a rate. It is a scale."),
+        ],
+    )
+
+
+@exercise(
+    "01.2",
+    "The skewness of a book",
+    homes=(200, range(100, 401, 50)),
+    shops=(10, [5, 8, 12, 15]),
+    large=(10, [6, 8, 12, 15]),
+)
+def skewness_of_a_book(homes: int, shops: int, large: int) -> Calculation:
+    variance, third = homes + shops * large**2, 2 * (homes + shops * large**3)
+    answer = third / variance**1.5
+    return Calculation(
+        question=f"""
+            A book has {homes} homes and {shops} shops, all independent. A home's yearly loss is
+            exponential with mean 1, and a shop's is exponential with mean {large} (in thousands).
+            Find the skewness of the total.""",
+        hint=r"""
+            Skewness does not add, but cumulants do. An exponential with mean $\theta$ has
+            $\kappa_2 = \theta^2$ and $\kappa_3 = 2\theta^3$.""",
+        working=rf"""
+            $\kappa_2$ = {homes} + {shops} × {large}² = {variance:,} and
+            $\kappa_3$ = 2 × ({homes} + {shops} × {large}³) = {third:,}, so the skewness is
+            $\kappa_3 / \kappa_2^{{3/2}} = {answer:.4f}$. As many identical risks would give
+            {2 / math.sqrt(homes + shops):.4f}: the few shops set the shape.""",
+        code=f"""
+            risks = [ak.Exponential(1), ak.Exponential({large})]
+            answer = ak.moments.IndependentSum(risks, counts=[{homes}, {shops}]).skewness()""",
+        answer=answer,
+        slips=[
+            (2 / math.sqrt(homes + shops), "That would hold for identical risks. These differ."),
+            (third, "That is the third cumulant. Divide by the cube of the standard deviation."),
+            (2, "That is the skewness of one risk. Adding independent risks lowers it."),
+            (
+                2 / math.sqrt(homes) + 2 / math.sqrt(shops),
+                "Skewnesses do not add. Add the cumulants, and then take the ratio.",
+            ),
+        ],
+    )
+
+
+@exercise(
+    "01.3",
+    "A mixture is not a sum",
+    share=(0.1, [0.05, 0.15, 0.2, 0.25]),
+    small=(500, [200, 300, 400, 600]),
+    large=(8000, range(4000, 12_001, 1000)),
+)
+def mixture_is_not_a_sum(share: float, small: int, large: int) -> Calculation:
+    rest = 1 - share
+    mean, within = rest * small + share * large, rest * small**2 + share * large**2
+    answer = math.sqrt(2 * within - mean**2)
+    return Calculation(
+        question=f"""
+            A motor claim involves an injury with probability {share:g}, and is then exponential
+            with mean {large:,}. Otherwise it is exponential with mean {small}. Find the standard
+            deviation of a claim picked at random.""",
+        hint=r"""
+            A mixture averages MGFs, so it averages moments, and not variances. An exponential with
+            mean $\theta$ has second moment $2\theta^2$.""",
+        working=f"""
+            The mean is {rest:g} × {small} + {share:g} × {large:,} = {mean:,.0f}. The second moment
+            is 2 × ({rest:g} × {small}² + {share:g} × {large:,}²) = {2 * within:,.0f}. Subtract the
+            squared mean and take the square root: {answer:,.1f}.""",
+        code=f"""
+            kinds = [ak.Exponential({small}), ak.Exponential({large})]
+            answer = ak.Mixture(kinds, weights=[{rest:g}, {share:g}]).std()""",
+        answer=answer,
+        slips=[
+            (
+                math.sqrt(within),
+                "That averages the variances, and misses the gap between the means.",
+            ),
+            (
+                math.hypot(rest * small, share * large),
+                "That is a weighted sum of two claims. Here a claim is of one kind or the other.",
+            ),
+            (mean, "That is the mean. A mixture of exponentials is not itself exponential."),
+            (answer**2, "That is the variance. Take its square root."),
+        ],
+    )
+
+
+@exercise(
+    "01.4",
+    "A guarantee for the board",
+    n=(50, [20, 30, 40, 60]),
+    theta=(2, [3, 4, 5, 10]),
+    ratio=(1.5, [1.4, 1.6, 1.7]),
+)
+def guarantee_for_the_board(n: int, theta: int, ratio: float) -> Calculation:
+    assets, best = round(n * theta * ratio, 6), (1 - 1 / ratio) / theta
+    answer = math.exp(-n * (ratio - 1 - math.log(ratio)))
+    return Calculation(
+        question=rf"""
+            Each of {n} independent risks is exponential with mean {theta}, and the insurer holds
+            {assets:g}. For every $t > 0$, the chance that the total $S$ reaches this is at most
+            $e^{{-{assets:g}t}} M_S(t)$. Find the smallest such bound.""",
+        hint=rf"""
+            $M_S(t) = (1 - {theta}t)^{{-{n}}}$. Take the logarithm of the bound, and set its
+            derivative to zero.""",
+        working=rf"""
+            The logarithm is $-{assets:g}t - {n}\ln(1 - {theta}t)$. Its derivative is zero where
+            ${n * theta}/(1 - {theta}t) = {assets:g}$, at $t = {best:.5f}$. There the bound is
+            {answer:.4g}.""",
+        code=f"""
+            book = ak.moments.IndependentSum([ak.Exponential({theta})], counts=[{n}])
+            answer = book.tail_bound({assets:g})""",
+        answer=answer,
+        slips=[
+            (best, "That is the best t. Put it into the bound."),
+            (math.log(answer), "That is the logarithm of the bound."),
+            (
+                answer ** (1 / n),
+                "That is for one risk. The total's MGF is the product of them all.",
+            ),
+        ],
+        tolerance=0.01,
+    )
+
+
+@exercise("01.5", "What the moments promise", many=(10, [6, 8, 12, 20]))
+def what_moments_promise(many: int) -> Judgement:
+    return Judgement(
+        question=f"""
+            A colleague models claims as lognormal. She has checked that its first {many} moments
+            are finite, and plans to bound the chance of a very bad year with $e^{{-tx}} M_S(t)$
+            for a small $t > 0$. What do you tell her?""",
+        hint="Which wins far out in the tail, $e^{tx}$ or the lognormal density?",
+        working="""
+            Every moment of a lognormal is finite, yet its density falls more slowly than any
+            exponential, so $M_X(t)$ is infinite for every $t > 0$. The bound is then true but
+            empty. A limit on each claim would make the MGF finite; so would a lighter tail, but
+            that is a different model.""",
+        right="The MGF is infinite for every such t, so the bound says nothing.",
+        wrong={
+            "It will work, provided that t is below one over the mean claim.": (
+                "That is the exponential's range. Compare the two tails."
+            ),
+            "It will work, once she has checked that all the moments are finite.": (
+                "They are all finite. Does that make their series converge?"
+            ),
+            "It will work for a large book, since the total is then nearly normal.": (
+                "The total's MGF is a product. What if one factor is infinite?"
+            ),
+        },
+    )

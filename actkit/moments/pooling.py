@@ -1,0 +1,59 @@
+"""What is lost when unlike classes of policy are pooled as identical risks."""
+
+import numpy as np
+import pandas as pd
+
+from actkit import arguments
+
+
+def class_shares(classes: pd.DataFrame, *, claim_prob: float = 0.01) -> pd.DataFrame:
+    """Return each class's share of the policies, of the expected loss and of the variance.
+
+    `classes` has a row for each class, with the `mean`, `sd` and `total` of its insured values.
+    Each policy is lost in full with chance `claim_prob`, independently of the others.
+    """
+    policies, _, expected, variance = _class_risks(classes, claim_prob)
+    table = pd.DataFrame({"policies": policies, "expected loss": expected, "variance": variance})
+    return table / table.sum()
+
+
+def pooling_error(classes: pd.DataFrame, *, claim_prob: float = 0.01) -> pd.DataFrame:
+    """Return the mean and standard deviation of each class's loss, as it is and as if pooled.
+
+    `classes` and `claim_prob` are as for `class_shares`. Pooling treats every policy as a fresh
+    draw from the whole book. The last row is the whole book.
+
+    >>> classes = pd.DataFrame({"mean": [1, 91], "sd": [0, 0], "total": [900, 9100]})
+    >>> pooling_error(classes, claim_prob=0.1)["pooled mean"].round().tolist()
+    [900.0, 100.0, 1000.0]
+    """
+    policies, squares, expected, variance = _class_risks(classes, claim_prob)
+    pooled_mean = expected.sum() / policies.sum()
+    pooled_variance = claim_prob * squares.sum() / policies.sum() - pooled_mean**2
+    table = pd.DataFrame(
+        {
+            "policies": policies,
+            "mean": expected,
+            "sd": variance,
+            "pooled mean": policies * pooled_mean,
+            "pooled sd": policies * pooled_variance,
+        }
+    )
+    table = pd.concat([table, table.sum().to_frame("Whole book").T])
+    table[["sd", "pooled sd"]] = np.sqrt(table[["sd", "pooled sd"]].clip(lower=0))
+    return table.astype({"policies": int})
+
+
+def _class_risks(classes: pd.DataFrame, claim_prob: float) -> tuple[pd.Series, ...]:
+    """Return each class's policies, sum of squared values, expected loss and variance."""
+    chance = arguments.probability("claim_prob", claim_prob, ends=False)
+    mean, sd, total = (arguments.column(classes, name) for name in ("mean", "sd", "total"))
+    for name, values in (("mean", mean), ("total", total)):
+        bad = arguments.sample(name, values) <= 0
+        arguments.refuse_rows(name, values, bad, "is not above zero", "Leave those classes out.")
+    policies = (total / mean).round()
+    arguments.refuse_rows("total", total, policies < 1, "is below the mean", "Check the columns.")
+    sd = sd.where(policies > 1, 0.0)  # a class of one has no sample standard deviation
+    arguments.refuse_rows("sd", sd, arguments.sample("sd", sd) < 0, "is negative", "Correct it.")
+    squares = (policies - 1) * sd.astype(float) ** 2 + policies * mean.astype(float) ** 2
+    return policies, squares, chance * total, chance * (1 - chance) * squares
