@@ -206,7 +206,8 @@ class HierarchicalModel:
 
         Rows are independent policies. In the table `policy` is the row's label (its position, if
         labels repeat), and `event` numbers the accidents. With one seed, models that differ only
-        in their copula have the same accidents, and the same losses where there is one type.
+        in their copula have the same accidents, the same losses of the first claim type, and the
+        same loss in every accident that has only one.
         """
         table = self._table(policies)
         return simulation.loss_table(

@@ -12,7 +12,8 @@ from scipy import special
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.hierarchical.layers import Severity
-from actkit.hierarchical.simulation import UNITS, Book, checked_coverage, sum_by_policy_year
+from actkit.hierarchical.sampler import Book, sum_by_policy_year
+from actkit.hierarchical.simulation import UNITS, checked_coverage
 from actkit.losses import Coverage
 
 if TYPE_CHECKING:
@@ -65,12 +66,16 @@ def four_means(
     return pd.DataFrame(means, per_accident.index)
 
 
+def covers_by_type(model: "HierarchicalModel", coverage: Any) -> dict[str, Coverage]:
+    """Return the terms of each covered claim type."""
+    if isinstance(coverage, Mapping):
+        return {claim_type_named(model, k): checked_coverage(v) for k, v in coverage.items()}
+    return dict.fromkeys(model.claim_types, checked_coverage(coverage))
+
+
 def exact_price(model: "HierarchicalModel", table: pd.DataFrame, coverage: Any) -> pd.DataFrame:
     """Return E[N] p_k E[payment on a loss of type k] for each covered type, and their sum."""
-    if isinstance(coverage, Mapping):
-        covers = {claim_type_named(model, k): checked_coverage(v) for k, v in coverage.items()}
-    else:
-        covers = dict.fromkeys(model.claim_types, checked_coverage(coverage))
+    covers = covers_by_type(model, coverage)
     doubt_infinite_means({k: model.severities[k] for k, v in covers.items() if v.limit == math.inf})
     accidents = model.expected_accidents(table).to_numpy()
     chances = model.type_probabilities(table)
@@ -120,7 +125,7 @@ def simulated_price(
         start = cover.coinsurance * exact_price(model, table, None).to_numpy()[:, -1]
 
     task = partial(_payment_moments, cover, per)
-    years, first, second = sum(Book.of(model, table).run(task, n, **options))
+    years, first, second = np.sum(Book.of(model, table).run(task, n, **options), axis=0)
     if years.min() < _FEWEST_PAYMENTS and (cover.deductible > 0 or not unlimited):
         arguments.doubt(
             f"One policy had a payment in only {years.min():.0f} of {n:,} simulated years, so its "

@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from actkit import arguments
@@ -105,7 +104,7 @@ def copula_risk(policies: pd.DataFrame, n_scenarios: int, *, rng: Seed = None) -
     The "refitted" rows take margins and copula from that copula's published column. The
     "dependence_only" rows keep the t column's margins and correlations.
     """
-    seed = int(arguments.generator(rng).integers(np.iinfo(np.int64).max))
+    seed = rng if isinstance(rng, int) else int(arguments.generator(rng).integers(2**62))
     models = {("refitted", family): singapore(family) for family in FAMILIES}
     models |= {("dependence_only", f): singapore().with_copula(f) for f in FAMILIES}
     rows = {

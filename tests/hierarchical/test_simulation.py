@@ -62,9 +62,12 @@ def test_three_types_get_their_own_correlations():
     np.testing.assert_allclose(wide.corr("kendall"), model.copula.kendall_tau(), atol=0.015)
 
 
-def test_joint_extremes_match_the_multivariate_t():
+@pytest.mark.parametrize("anchored", [None, np.arange(200_000)])
+def test_joint_extremes_match_the_multivariate_t(anchored):
     rho = [[1, 0.3], [0.3, 1]]
-    both = (Copula("t", rho, df=3).sample(200_000, rng=6) > 0.98).all(axis=1).mean()
+    scores = Copula("t", rho, df=3).scores(200_000, 2, np.random.default_rng(6), anchored)
+    assert stats.kstest(scores[:, 1], stats.t(3).cdf).pvalue > 1e-3
+    both = (scores > stats.t.ppf(0.98, 3)).all(axis=1).mean()
     exact = stats.multivariate_t(shape=rho, df=3).cdf([stats.t.ppf(0.02, 3)] * 2, random_state=1)
     assert both == pytest.approx(exact, rel=0.1)
 
@@ -89,7 +92,9 @@ def test_copulas_share_accidents_and_lone_losses(farm_model, farms):
         m.simulate(farms, 500, rng=8).frame for m in (farm_model, farm_model.with_copula("normal"))
     )
     pd.testing.assert_frame_equal(t.drop(columns="amount"), normal.drop(columns="amount"))
-    assert ((t["amount"] == normal["amount"]) == ~t["event"].duplicated(keep=False)).all()
+    kept = ~t["event"].duplicated(keep=False) | (t["claim_type"] == "hail")
+    np.testing.assert_allclose(t["amount"][kept], normal["amount"][kept], rtol=1e-6)
+    assert (t["amount"] != normal["amount"])[~kept].all()
 
 
 @pytest.mark.parametrize("per", ["loss", "event", "policy"])

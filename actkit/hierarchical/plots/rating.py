@@ -1,0 +1,65 @@
+"""Where a policy's expected loss goes: to the insurer, or back to the policyholder."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from actkit.hierarchical.layers import as_table
+from actkit.hierarchical.model import HierarchicalModel
+from actkit.hierarchical.pricing import covers_by_type, doubt_infinite_means
+from actkit.ui.style import BLUE, GREEN, GREY, ORANGE, PURPLE, axes_or_new, finish, plain
+
+_SHARES = {
+    "premium": BLUE, "deductible": ORANGE, "coinsurance": GREEN, "above limit": PURPLE,
+    "not covered": GREY,
+}  # fmt: skip
+
+
+def plot_premium(
+    model: HierarchicalModel, policy: Any, coverage: Any = None, *, ax: Axes | None = None
+) -> Axes:
+    """Split one policy's expected loss of each type into the premium and what each term removes."""
+    shares = premium_shares(model, as_table(policy), coverage)
+    return draw_shares(axes_or_new(ax), shares)
+
+
+def premium_shares(model: HierarchicalModel, policy: pd.DataFrame, coverage: Any) -> pd.DataFrame:
+    """Return the expected yearly amounts behind `plot_premium`, with a row for each claim type."""
+    covers = covers_by_type(model, coverage)
+    doubt_infinite_means(model.severities)
+    claims = model.type_probabilities(policy).iloc[0] * model.expected_accidents(policy).iloc[0]
+    rows = []
+    for name, severity in model.severities.items():
+        loss = severity.distribution(policy)
+        if name not in covers:
+            rows.append([0, 0, 0, 0, loss.mean()])
+            continue
+        cover = covers[name]
+        below, capped = loss.limited_mean([cover.deductible, cover.limit])
+        above = loss.stop_loss(cover.limit) if math.isfinite(cover.limit) else 0.0
+        layer, share = capped - below, cover.coinsurance
+        rows.append([share * layer, below, (1 - share) * layer if share < 1 else 0.0, above, 0])
+    return pd.DataFrame(rows, claims.index, list(_SHARES)).mul(claims, axis=0)
+
+
+def draw_shares(ax: Axes, shares: pd.DataFrame, top: float | None = None) -> Axes:
+    """Stack the shares. One that is infinite cannot be drawn, and is named under its bar."""
+    positions, bottom = np.arange(len(shares)), np.zeros(len(shares))
+    finite = shares.replace(math.inf, 0.0)
+    for name, colour in _SHARES.items():
+        heights = finite[name].to_numpy()
+        if heights.any():
+            hatch = None if name == "premium" else "//"
+            ax.bar(positions, heights, 0.6, bottom, color=colour, hatch=hatch, ec="w", label=name)
+            bottom = bottom + heights
+    labels = [
+        plain(str(name).replace("_", " ")) + ("\n(infinite mean)" if endless else "")
+        for name, endless in np.isinf(shares).any(axis=1).items()
+    ]
+    ax.set_xticks(positions, labels)
+    ax.set(xlim=(-0.6, len(shares) - 0.4), ylim=(0, top or 1.4 * bottom.max() or 1))
+    title = "Who bears the expected loss"
+    return finish(ax, "Claim type", "Expected amount a year", title, legend="upper right")
