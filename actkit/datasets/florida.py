@@ -3,8 +3,9 @@
 import pandas as pd
 
 from actkit import arguments
+from actkit.datasets.loading import published
 
-__all__ = ["summary"]
+__all__ = ["comparison", "summary"]
 
 # The paper's "2020" and "2021" tables are reproduced by these columns of the SpatialKey file.
 COLUMN_OF_YEAR = {2020: "tiv_2011", 2021: "tiv_2012"}
@@ -31,3 +32,22 @@ def summary(policies: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(
         rows, columns=["year_label", "construction", "mean", "sd", "skewness", "total"]
     )
+
+
+def comparison(policies: pd.DataFrame) -> pd.DataFrame:
+    """Return the paper's 40 figures beside those of `summary`, one to a row.
+
+    The columns are `published`, `recomputed` and `agrees`, which is true where the recomputed
+    figure rounds to the published one at the last digit printed.
+    """
+
+    def by_figure(table: pd.DataFrame) -> pd.Series:
+        figures = table.melt(["year_label", "construction"], var_name="figure")
+        return figures.set_index(["year_label", "construction", "figure"])["value"]
+
+    printed = by_figure(published("florida_summary"))
+    recomputed = by_figure(summary(policies)).reindex(printed.index)
+    decimals = printed.map(lambda value: len(str(value).partition(".")[2].rstrip("0")))
+    agrees = (recomputed - printed).abs() <= 0.5 * 10.0**-decimals
+    table = pd.DataFrame({"published": printed, "recomputed": recomputed, "agrees": agrees})
+    return table.sort_index()

@@ -134,7 +134,7 @@ def what_has_been_shown(n: int) -> Judgement:
             and so is its interval. Both presume the power law that the colleague wants to prove.
             The evidence must come from elsewhere: a Hill plot that stays level, a straight Zipf
             plot and a rising mean excess.""",
-        right="That interval excludes zero for any data, so look at the plots over many thresholds.",
+        right="That interval excludes zero for any data, so look at the whole Hill plot.",
         wrong={
             "Agreed, though a 99% interval would be safer for so important a conclusion.": (
                 "Could an interval at any confidence have included zero?"

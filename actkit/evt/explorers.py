@@ -206,7 +206,7 @@ def _block_scene(samples: dict[str, pd.Series]) -> Scene:
     sizes = [size for size in SIZES if FEWEST_BLOCKS <= n // size <= MOST_FITTED]
     controls = {
         **_choice(samples),
-        "size": Slider("Block size", sizes, np.sqrt(n) / 2.5),
+        "size": Slider("Block size", sizes, round(n**0.5 / 2.5)),
         "level": _level_slider(),
         "shuffle": Toggle("Blocks at random"),
     }

@@ -12,7 +12,7 @@ Integers = NDArray[np.intp]
 
 
 class Units(NamedTuple):
-    """The unit of each row (None if every row is its own), then each unit's first row and scenario."""
+    """Each row's unit (None if every row is its own), and each unit's first row and scenario."""
 
     of_row: Integers | None
     first_row: Integers

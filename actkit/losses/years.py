@@ -14,7 +14,7 @@ _MOST_YEARS = 10_000_000
 def by_year(
     rows: pd.DataFrame, when: pd.Series, first_year: Any, last_year: Any
 ) -> tuple[pd.DataFrame, int]:
-    """Return the rows with their scenarios, in date order if they have dates, and the years' number."""
+    """Return the rows with their scenarios, in date order if dated, and the number of years."""
     name, dated = str(when.name), when.dtype.kind == "M"
     arguments.refuse_rows(name, when, when.isna(), "is missing", "Date every loss.")
     year = when.dt.year.to_numpy(dtype=float) if dated else _year_numbers(name, when)

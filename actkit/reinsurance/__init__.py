@@ -1,12 +1,24 @@
 """Reinsurance on any loss table: treaties, what each party pays, prices and the choice of cover."""
 
+from typing import TYPE_CHECKING
+
+from actkit.lazy import load_on_use
 from actkit.reinsurance.cession import Cession, cede
 from actkit.reinsurance.choice import frontier
 from actkit.reinsurance.exact import ExactLayer, exact_layer
 from actkit.reinsurance.published import singapore_programmes
 from actkit.reinsurance.treaties import ExcessOfLoss, QuotaShare, StopLoss, Tower
 
+if TYPE_CHECKING:
+    from actkit.reinsurance.explorers import explore
+    from actkit.reinsurance.plots import plot_frontier, plot_parties, plot_tower
+
 __all__ = [
     "Cession", "ExactLayer", "ExcessOfLoss", "QuotaShare", "StopLoss", "Tower", "cede",
-    "exact_layer", "frontier", "singapore_programmes",
+    "exact_layer", "explore", "frontier", "plot_frontier", "plot_parties", "plot_tower",
+    "singapore_programmes",
 ]  # fmt: skip
+
+__getattr__ = load_on_use(
+    __name__, plots=["plot_frontier", "plot_parties", "plot_tower"], explorers=["explore"]
+)

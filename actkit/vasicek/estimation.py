@@ -226,7 +226,7 @@ def _history(defaults: Any, firms: Any) -> tuple[Floats, Floats]:
     at_risk = arguments.sample("firms", firms).copy()
     if at_risk.size != failed.size:
         raise ValueError(
-            f"defaults has {failed.size} years but firms has {at_risk.size}. Give both for each year."
+            f"defaults has {failed.size} years but firms has {at_risk.size}. Give one of each."
         )
     for name, given, counts in [("defaults", defaults, failed), ("firms", firms, at_risk)]:
         bad = (counts < 0) | (counts != np.rint(counts))

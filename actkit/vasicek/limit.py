@@ -29,7 +29,7 @@ def conditional_mean(groups: Groups, economy: Floats) -> Floats:
 
 
 class LargePortfolioLoss(Continuous):
-    """L = the sum of LGD EAD p(Z). It falls as Z rises, so its quantiles are those of Z, reversed."""
+    """L = the sum of LGD EAD p(Z). It falls as Z rises, so its quantiles follow from Z's."""
 
     def __init__(self, classes: Groups, fixed: float):
         self._classes, self._fixed = classes, fixed

@@ -16,6 +16,8 @@ FEW_GROUPS = 16
 BATCH = 2**15  # candidates handled at once, few enough to stay in the processor's cache
 DRAWS_PER_CHUNK = 2_000_000
 CROWDED = 0.5  # above this default probability, every loan of a bucket is a candidate
+ORDINARY = -1.75  # 96% of economies are better than this
+RARE = 0.3  # expected defaults in that economy, below which a pool is thinned
 
 
 class Sampler:
@@ -34,18 +36,18 @@ class Sampler:
         self.buckets = Buckets(groups.take(unlike)) if unlike.any() else None
         draws = 1 + pooled.sum() + expected[unlike].sum()
         draws += self.buckets.sizes.size if self.buckets else 0
-        self.chunk_size = int(np.clip(DRAWS_PER_CHUNK / draws, 16, 5000))
+        self.chunk_size = int(np.clip(DRAWS_PER_CHUNK / draws, 16, 10_000))
 
     def __call__(self, n: int, generator: np.random.Generator) -> Floats:
         economy = generator.standard_normal(n)
         if self.shift:
             economy += self.shift * (generator.random(n) < 0.5)
-        pools = self.pools
-        chances = ndtr(pools.intercept[:, None] - pools.slope[:, None] * economy)
-        defaults = generator.binomial(pools.count[:, None], chances)
-        # Not a matrix product, whose rounding can depend on a worker's number of threads.
-        loss = (pools.loss[:, None] * defaults).sum(axis=0)
-        rows = np.stack([economy, loss, defaults.sum(axis=0)])
+        rows = np.zeros((3, n))
+        rows[0] = economy
+        for intercept, slope, loss, count in zip(*self.pools, strict=True):
+            defaults = _pool_defaults(intercept, slope, count, economy, generator)
+            rows[1] += loss * defaults
+            rows[2] += defaults
         if self.buckets:
             rows[1:] += self.buckets.draw(economy, generator)
         return rows
@@ -53,6 +55,24 @@ class Sampler:
     def weights(self, economy: Floats) -> Floats:
         """Return the true density of each economy over the density it was drawn from."""
         return 2 / (1 + np.exp(self.shift * economy - self.shift**2 / 2))
+
+
+def _pool_defaults(
+    intercept: float, slope: float, count: int, economy: Floats, generator: np.random.Generator
+) -> Integers:
+    """Return how many of `count` identical loans default in each economy."""
+    highest = ndtr(intercept - slope * ORDINARY)
+    if count * highest > RARE:
+        return generator.binomial(count, ndtr(intercept - slope * economy))
+    # Most scenarios have no default at all, so draw the few candidates of all scenarios at once.
+    trials = count * economy.size
+    hits = generator.choice(trials, generator.binomial(trials, highest), False, shuffle=False)
+    scenario = hits // count
+    kept = generator.random(hits.size) * highest < ndtr(intercept - slope * economy[scenario])
+    defaults = np.bincount(scenario[kept], minlength=economy.size)
+    bad = np.flatnonzero(economy < ORDINARY)
+    defaults[bad] = generator.binomial(count, ndtr(intercept - slope * economy[bad]))
+    return defaults
 
 
 class Buckets:

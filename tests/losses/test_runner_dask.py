@@ -31,8 +31,8 @@ def client(tmp_path_factory):
 @pytest.mark.parametrize("as_executor", [False, True])
 def test_a_cluster_gives_the_same_numbers(client, as_executor):
     book = Portfolio(np.geomspace(1e-4, 0.05, 400), 0.5, np.geomspace(1e6, 1e3, 400), 0.2)
-    there = book.simulate(22_000, rng=1, executor=client.get_executor() if as_executor else client)
-    assert there.scenarios.equals(book.simulate(22_000, rng=1).scenarios)
+    there = book.simulate(45_000, rng=1, executor=client.get_executor() if as_executor else client)
+    assert there.scenarios.equals(book.simulate(45_000, rng=1).scenarios)
 
 
 def test_a_worker_lost_in_mid_run_changes_nothing(client, tmp_path):

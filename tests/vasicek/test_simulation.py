@@ -73,13 +73,13 @@ def test_importance_sampling_is_unbiased_sharper_and_honest():
 def test_processes_give_the_same_numbers(unlike_book):
     book = unlike_book(500)
     with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
-        there = book.simulate(12_000, rng=1, executor=pool)
-    assert there.scenarios.equals(book.simulate(12_000, rng=1).scenarios)
+        there = book.simulate(25_000, rng=1, executor=pool)
+    assert there.scenarios.equals(book.simulate(25_000, rng=1).scenarios)
 
 
 def test_memory_does_not_grow_with_loans_times_scenarios(unlike_book):
     book, peaks = unlike_book(20_000), []
-    for n_scenarios in (5000, 25_000):
+    for n_scenarios in (8000, 32_000):
         tracemalloc.start()
         book.simulate(n_scenarios, rng=1, progress=False)
         peaks.append(tracemalloc.get_traced_memory()[1])
@@ -97,3 +97,13 @@ def test_the_published_figures_lie_within_simulation_error():
 def test_bad_arguments_are_named(options):
     with pytest.raises(ValueError, match=list(options)[-1]):
         paper_portfolio().simulate(**options)
+
+
+@pytest.mark.parametrize(("n", "chance"), [(1, 0.05), (3, 0.01), (250, 1e-4)])
+def test_rare_pools_default_as_often_as_they_should_in_every_economy(n, chance):
+    book = Portfolio(chance, 1, np.ones(n), 0.2)
+    table = book.simulate(400_000, rng=6).scenarios
+    table["expected"] = book.expected_loss(table["economy"])
+    sums = table.groupby(np.digitize(table["economy"], [-2.5, -1.75, -1, 0, 1])).sum()
+    assert (abs(sums["loss"] - sums["expected"]) < 4 * np.sqrt(sums["expected"])).all()
+    assert table["defaults"].max() <= n

@@ -91,7 +91,7 @@ def _read(data: bytes, head: str, n_lines: int, reading: Reading) -> RawTable | 
 
 
 def _scattered_rows(body: bytes, width: int, dialect: dict[str, Any]) -> list[list[str]]:
-    """Return rows from all through the file, whose start alone may repeat itself if it is sorted."""
+    """Return rows from all through the file: if it is sorted, its start is not typical."""
     steps = range(0, len(body), 1 + len(body) // _SAMPLE_ROWS)
     starts = {body.find(b"\n", at) + 1 for at in steps}
     lines = (body[at : body.find(b"\n", at)].decode() for at in starts)

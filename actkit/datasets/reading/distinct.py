@@ -12,7 +12,7 @@ from actkit.datasets.reading.context import Reading, listed
 
 
 class Cells:
-    """Cells, and for each row the place of its own among them. With no `codes`, one for each row."""
+    """Distinct cells and each row's place among them; or, with no `codes`, every row's cell."""
 
     def __init__(self, distinct: Any, codes: Any = None) -> None:
         self.distinct, self.codes = distinct, codes

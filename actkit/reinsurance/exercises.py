@@ -1,0 +1,182 @@
+"""The exercises of lesson 10."""
+
+from actkit.ui.exercise import Calculation, Judgement, exercise
+
+
+@exercise(
+    "10.1",
+    "Two treaties in turn",
+    share=(40, [20, 25, 30, 50]),
+    retention=(30, [20, 25, 35]),
+    loss=(120, range(90, 131, 10)),
+)
+def two_treaties_in_turn(share: int, retention: int, loss: int) -> Calculation:
+    kept, limit = 1 - share / 100, 20
+
+    def after_layer(x: float) -> float:
+        return x - min(max(x - retention, 0), limit)
+
+    small, large = after_layer(kept * 24), after_layer(kept * loss)
+    return Calculation(
+        question=f"""
+            A year has two events, of 24 and {loss}. The insurer first cedes {share}% under a quota
+            share. What is left then goes to the layer {limit} xs {retention} per event. How much
+            of the year's losses does the insurer keep?
+            """,
+        hint=f"Take each event alone. The layer sees {kept:.0%} of it, and pays at most {limit}.",
+        working=f"""
+            The quota share leaves {kept * 24:g} and {kept * loss:g}. The first is below the
+            retention. The layer pays {kept * loss - large:g} of the second, and whatever lies
+            above its top of {retention + limit} falls back on the insurer, who keeps
+            {small:g} + {large:g} = {small + large:g}.
+            """,
+        code=f"""
+            left = {kept:g} * np.array([24, {loss}])
+            answer = (left - np.clip(left - {retention}, 0, {limit})).sum()
+            """,
+        answer=small + large,
+        slips=[
+            (
+                kept * (after_layer(24) + after_layer(loss)),
+                "That applies the layer first. Here the quota share comes first.",
+            ),
+            (kept * (24 + loss), "That is what the quota share leaves. Now apply the layer."),
+        ],
+    )
+
+
+@exercise(
+    "10.2",
+    "Reinstatement premiums",
+    premium=(4, [3, 5, 6, 8]),
+    second=(9, [7, 8, 11, 12]),
+    rate=(50, [25, 75]),
+)
+def reinstatement_premiums(premium: int, second: int, rate: int) -> Calculation:
+    paid = 10 + (second - 5) + 2
+    answer = premium * (1 + rate / 100 * (paid - 10) / 10)
+    return Calculation(
+        question=f"""
+            The layer 10 xs 5 per event costs {premium} at the start of the year. It has two
+            reinstatements, the first at 100% and the second at {rate}%, each charged in proportion
+            to the amount restored. The year's events are 18, {second}, 3 and 7. What is the total
+            of the reinstatement premiums?
+            """,
+        hint="Add up what the layer pays. The first 10 of that is restored at the first rate.",
+        working=rf"""
+            The layer pays 10, {second - 5}, 0 and 2, which is {paid} in all. Restoring the first 10
+            costs one whole premium. The other {paid - 10} is restored at the second rate, so the
+            total is ${premium} + {rate / 100:g} \times {premium} \times {paid - 10}/10 = {answer:g}$.
+            """,
+        code=f"""
+            paid = np.clip(np.array([18, {second}, 3, 7]) - 5, 0, 10).sum()
+            restored = np.clip(paid - np.array([0, 10]), 0, 10)
+            answer = {premium} * np.array([1, {rate / 100:g}]) @ restored / 10
+            """,
+        answer=answer,
+        slips=[
+            (premium * paid / 10, "The second reinstatement has a lower rate than the first."),
+            (answer + premium, "Leave out the premium that was paid at the start of the year."),
+            (premium * (1 + rate / 100), "Only part of the second reinstatement is used."),
+        ],
+    )
+
+
+@exercise(
+    "10.3",
+    "Rate on line from a tail",
+    count=(4, [2, 3, 5, 6]),
+    sigma=(8, [5, 6, 10]),
+    retention=(60, [50, 70, 80]),
+)
+def rate_on_line_from_a_tail(count: int, sigma: int, retention: int) -> Calculation:
+    limit = 40
+    low, high = (1 + 0.5 * (x - 10) / sigma for x in (retention, retention + limit))
+    expected = count * 2 * sigma * (1 / low - 1 / high)
+    answer = 1.3 * expected / limit
+    return Calculation(
+        question=rf"""
+            On average {count} losses a year exceed 10, and they follow a GPD above that threshold
+            with $\sigma = {sigma}$ and $\xi = 0.5$. The layer {limit} xs {retention} per event is
+            reinstated free and without end. The reinsurer charges its expected loss plus 30%.
+            What is the rate on line, as a fraction?
+            """,
+        hint=rf"""
+            Integrate $\bar F(x) = (1 + 0.5\,(x - 10)/{sigma})^{{-2}}$ across the layer, or subtract
+            one `limited_mean` of `ak.GPD(sigma, xi, threshold=10)` from another.
+            """,
+        working=rf"""
+            An antiderivative of $\bar F$ is $-{2 * sigma}\,(1 + 0.5\,(x - 10)/{sigma})^{{-1}}$, so
+            one loss above 10 costs the layer ${2 * sigma}\,(1/{low:.4g} - 1/{high:.4g}) =
+            {expected / count:.4f}$ on average. A year costs {count} times that, {expected:.4f}.
+            The premium is {1.3 * expected:.4f}, and dividing by the limit gives {answer:.4f}.
+            """,
+        code=f"""
+            tail = ak.GPD(sigma={sigma}, xi=0.5, threshold=10)
+            per_loss = tail.limited_mean({retention + limit}) - tail.limited_mean({retention})
+            answer = 1.3 * {count} * per_loss / {limit}
+            """,
+        answer=answer,
+        slips=[
+            (answer / 1.3, "That has no loading. The rate on line uses the premium."),
+            (answer * limit, "That is the premium. The rate on line compares it with the limit."),
+            (answer / count, "That is for one loss above the threshold, not for a year."),
+        ],
+        tolerance=0.005,
+    )
+
+
+@exercise("10.4", "Which cover for which danger?")
+def which_cover() -> Judgement:
+    return Judgement(
+        question="""
+            An insurer covers 50,000 houses in one region, none worth more than 0.5 million. Its
+            ordinary years are steady. It fears a storm that does 10,000 of damage to each of
+            20,000 houses. Which treaty removes most of that danger for the least expected cost,
+            if all carry the same proportional loading?
+            """,
+        hint="For each treaty, work out what it pays on the storm, and in an ordinary year.",
+        working="""
+            The storm costs 200 million, but no policy's loss is large, so a per-policy layer above
+            10,000 pays nothing. The per-event layer adds the 20,000 claims up and pays 190 million,
+            and it is idle in ordinary years. The quota share also pays much of the storm, but
+            the insurer pays the loading on 90% of all its everyday claims too.
+            """,
+        right="200 million xs 10 million, per event.",
+        wrong={
+            "Unlimited xs 50,000, per policy.": "How many policies reach 50,000 in that storm?",
+            "A quota share that cedes 90%.": "It helps, but what else do you pay a loading on?",
+            "10 million xs 1 million, per event.": "How much of the storm is above that layer?",
+        },
+    )
+
+
+@exercise("10.5", "A layer that has never paid", years=(12, [8, 10, 15]))
+def a_layer_that_has_never_paid(years: int) -> Judgement:
+    quiet = 0.95**years
+    return Judgement(
+        question=f"""
+            No loss has reached a layer in {years} years of records. A tail fitted to the same
+            records gives the layer a 5% chance of attaching in any year. A broker says that the
+            history proves the model wrong, and that the layer should cost next to nothing.
+            What is the best reply?
+            """,
+        hint=f"If the model is right, what is the chance of {years} quiet years running?",
+        working=f"""
+            Under the model the chance is $0.95^{{{years}}} = {quiet:.2f}$, so the quiet record is
+            just what one would often see. It does not prove the model right either: a chance of 1%
+            would explain it too. Price on the tail, and allow for the error in its shape.
+            """,
+        right="Such a record is common under the model, so it is little evidence against it.",
+        wrong={
+            "The broker is right: the burning cost is unbiased, and here it is zero.": (
+                "Unbiased means right on average over many histories. How precise is one history?"
+            ),
+            "A loss is now overdue, so the price should be above the model's.": (
+                "In the model the years are independent. Quiet ones store nothing up."
+            ),
+            "The record confirms 5%, because the tail was fitted to these same years.": (
+                "Would the record look any different if the chance were 1%?"
+            ),
+        },
+    )

@@ -1,0 +1,114 @@
+"""The treaty designer."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from actkit import arguments, datasets
+from actkit.distributions import SimulatedDistribution
+from actkit.losses import LossTable
+from actkit.reinsurance.choice import capital
+from actkit.reinsurance.designer import Outcome, history, round_amounts, two_layers, years_of
+from actkit.reinsurance.plots import draw_parties, draw_tower, mark_programme
+from actkit.reinsurance.treaties import QuotaShare, StopLoss, Treaty
+from actkit.ui.controls import Choice, Control, Slider
+from actkit.ui.explorer import Explorer, Scene
+from actkit.ui.style import BLUE, GREY, finish, plain, short
+from actkit.ui.upload import Upload
+
+LEVEL, COST_OF_CAPITAL = 0.99, 0.1
+_REINSTATEMENTS = {"Unlimited, free": None, "None": 0} | {f"{k} at 100%": k for k in (1, 2, 5)}
+
+
+def explore(losses: Any = None, years: Any = None, events: Any = None) -> Explorer:
+    """Design a programme: a tower of two per-event layers, then a quota share, then a stop loss.
+
+    `losses` is a loss table, or a column of amounts with their `years` (or dates) and, if rows
+    share events, their `events`. Without `years` the amounts count as one year's. The default is
+    the Danish fires. A table of 1,000 years or more is used as it stands; from a shorter one,
+    10,000 years are simulated, with Poisson counts and a GPD tail where one can be fitted.
+    """
+    optional = {"years": "Year or date", "events": "Event"}
+    upload = Upload(build=_scene, columns={"losses": "Amount"}, optional=optional)
+    return Explorer(_scene(losses, years, events), upload)
+
+
+def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
+    unit, threshold, remark = arguments.name_of(losses, ""), None, ""
+    if losses is None:
+        fires = datasets.load("danish_fire")
+        losses, years, unit, threshold = fires["total"], fires["date"], "million DKK", 10.0
+    if not isinstance(losses, LossTable):
+        remark = "" if years is not None else " With no years given, the data count as one year."
+        losses = history(losses, years, events)
+    held = years_of(losses, threshold)
+    gross_capital = capital(held.gross, LEVEL)
+    retentions = list(held.above)
+    limits = round_amounts(retentions[0], held.rare_event, most=20)
+    label = f"Loss in a year ({plain(unit[:18])})" if unit else "Loss in a year"
+
+    def settle(retention: float, terms: tuple[Any, ...]) -> Outcome:
+        first, second, reinstatements, share, stop, loading = terms
+        then: list[Treaty] = [QuotaShare(share)] if share else []
+        then += [StopLoss(stop)] if math.isfinite(stop) else []
+        return held.outcome(two_layers(retention, first, second, reinstatements), then, loading)
+
+    def trade_off(outcome: Outcome) -> tuple[float, float]:
+        return outcome.cost, gross_capital - capital(SimulatedDistribution(outcome.net), LEVEL)
+
+    @lru_cache(maxsize=64)
+    def curve(terms: tuple[Any, ...]) -> arguments.Floats:
+        return np.transpose([trade_off(settle(retention, terms)) for retention in retentions])
+
+    def draw(
+        axes: Any, retention: float, first: float, second: float, reinstatements: int | None,
+        share: float, stop: float, loading: float,
+    ) -> str:  # fmt: skip
+        terms = (first, second, reinstatements, share, stop, loading)
+        outcome = settle(retention, terms)
+        cost, saved = trade_off(outcome)
+        tower = two_layers(retention, first, second, reinstatements)
+        draw_tower(axes[0], tower, retentions[0] / 2, 4 * limits[-1])
+        retained, ceded = SimulatedDistribution(outcome.retained), outcome.ceded
+        parties = {"Gross": held.gross, "Cedent": retained}
+        draw_parties(axes[1], parties | {"Reinsurers": SimulatedDistribution(ceded)}, label)
+        _draw_trade_off(axes[2], curve(terms), (cost, saved), gross_capital)
+        rates = " and ".join(f"{rate:.1%}" for rate in outcome.layers["rate_on_line"])
+        return (
+            f"Cost {short(cost)} a year. Capital (TVaR 99% less the mean) goes from "
+            f"{short(gross_capital)} to {short(gross_capital - saved)}; at 10% a year for capital, "
+            f"the gain is {short(COST_OF_CAPITAL * saved - cost)}. Rate on line {rates}. "
+            f"{held.origin}{remark}"
+        )
+
+    stops = held.gross.quantile([0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.98, 0.99, 0.995])
+    stop_options = [*sorted({float(f"{stop:.2g}") for stop in stops}), math.inf]
+    controls: dict[str, Control] = {
+        "retention": Slider("Retention", retentions, retentions[len(retentions) // 2]),
+        "first": Slider("First layer's limit", limits, held.rare_event / 9),
+        "second": Slider("Second layer's limit", [0.0, *limits], limits[-1], _or_none),
+        "reinstatements": Choice("Reinstatements", _REINSTATEMENTS),
+        "share": Slider("Quota share ceded", np.arange(0, 0.91, 0.1), 0.0, ".0%"),
+        "stop": Slider("Stop-loss retention", stop_options, math.inf, _or_none),
+        "loading": Slider("Reinsurers' loading", np.arange(0.1, 1.01, 0.1), 0.4, ".0%"),
+    }
+    return Scene(draw, controls, panels=(1, 3), widths=(0.5, 1.1, 1))
+
+
+def _draw_trade_off(
+    ax: Any, curve: arguments.Floats, chosen: tuple[float, float], gross_capital: float
+) -> None:
+    costs, saved = curve
+    right, top = 1.1 * costs.max() or 1.0, 1.05 * gross_capital or 1.0
+    ax.plot([0, right], [0, right / COST_OF_CAPITAL], "--", color=GREY, label="Break-even")
+    ax.plot(costs, saved, "o-", color=BLUE, markersize=3, label="Each retention")
+    mark_programme(ax, *chosen, "Yours")
+    ax.set(xlim=(0, right), ylim=(min(0, 1.1 * saved.min()), top))
+    place = "lower right" if saved[0] > 0.4 * top else "upper right"
+    finish(ax, "Expected cost in a year", "Capital saved", "The trade-off", legend=place)
+
+
+def _or_none(amount: float) -> str:
+    return short(amount) if 0 < amount < math.inf else "none"

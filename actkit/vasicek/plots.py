@@ -1,0 +1,44 @@
+"""Pictures of a portfolio's tail, and of what a default history says about rho."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from actkit.distributions import Distribution
+from actkit.distributions.base import require_distribution
+from actkit.ui.style import BLUE, GREY, RED, axes_or_new, finish, plain
+from actkit.vasicek.estimation import MOST_RHO, DefaultFit
+
+RAREST = 1e-5
+_DASHES = ("-", "--", "-.", ":")
+
+
+def plot_tails(losses: Mapping[str, Distribution], ax: Axes | None = None) -> Axes:
+    """Draw the chance of exceeding each amount, on a log scale, for several named losses."""
+    if not isinstance(losses, Mapping):
+        raise ValueError(
+            f'losses must map labels to distributions, as in {{"Exact": book.exact()}}, '
+            f"not be a {type(losses).__name__}."
+        )
+    ax = axes_or_new(ax)
+    chances = np.geomspace(1, RAREST, 300)
+    for position, (label, loss) in enumerate(losses.items()):
+        amounts = require_distribution(f"losses[{label!r}]", loss).isf(chances)
+        ax.plot(amounts, chances, _DASHES[position % 4], label=plain(label))
+    ax.set(yscale="log", ylim=(RAREST, 1.3))
+    return finish(ax, "Loss (currency units)", "Chance of a larger loss", legend="upper right")
+
+
+def plot_profile(fit: DefaultFit, ax: Axes | None = None) -> Axes:
+    """Draw the profile log-likelihood of rho, with its 95% interval."""
+    ax = axes_or_new(ax)
+    _, lower, upper = fit._default_intervals.loc["rho"]
+    rhos = np.linspace(0, np.sqrt(min(1.5 * upper, MOST_RHO)), 40) ** 2
+    drops = [fit._profile_of_rho(rho) - fit.loglik for rho in rhos]
+    ax.plot(rhos, drops, color=BLUE)
+    ax.axvspan(lower, upper, color=BLUE, alpha=0.1, label=f"95%: {lower:.3f} to {upper:.3f}")
+    ax.axhline(fit._floor(0.95) - fit.loglik, color=GREY, ls="--", lw=1)
+    ax.plot(fit.rho, 0, "o", color=RED, clip_on=False, label=f"Estimate {fit.rho:.3f}")
+    ax.set(xlim=(0, rhos[-1]), ylim=(-5, 1))
+    return finish(ax, "Correlation ρ", "Log-likelihood, less its maximum", legend="upper right")

@@ -1,0 +1,66 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+from actkit.ui.controls import Choice, Slider
+from actkit.ui.explorer import Explorer, Scene
+from actkit.ui.style import finish, plain, short
+
+
+def test_a_failing_redraw_is_shown_as_text_and_the_next_one_recovers():
+    def draw(axes, slope):
+        if slope > 1:
+            raise ValueError("<b>too steep</b>")
+        axes[0].plot([0, 1], [0, slope])
+        return f"slope {slope}"
+
+    explorer = Explorer(Scene(draw, {"slope": Slider("Slope", [0, 1, 2], 1)}, panels=(1, 1)))
+    controls, image, readout = explorer.widget.children
+    before = bytes(image.value)
+    controls.children[0].value = 2
+    assert "&lt;b&gt;too steep" in readout.value and bytes(image.value) == before
+    controls.children[0].value = 0
+    assert "slope 0" in readout.value and bytes(image.value) != before
+    with pytest.raises(ValueError, match="too steep"):
+        explorer.picture(slope=2)
+
+
+def test_controls_start_where_asked():
+    assert Slider("", np.arange(-0.3, 0.31, 0.1), 0).options[3:] == [0.0, 0.1, 0.2, 0.3]
+    assert Slider("", [1, 5, 10], 6).start == 5
+    assert Choice("", {"one": 1, "two": 2}, "two").start == 2
+
+
+@pytest.mark.parametrize("name", [r"$\nonsense$ and $", "_hidden", "<b>bold</b>"])
+def test_a_users_text_stays_text_in_a_label(name):
+    ax = Figure().subplots()
+    ax.plot([1, 2], label=plain(name))
+    finish(ax, plain(name), "y", plain(name)).figure.draw_without_rendering()
+    (entry,) = ax.get_legend().get_texts()
+    assert entry.get_text().replace(r"\$", "$").lstrip("\N{ZERO WIDTH SPACE}") == name
+
+
+def test_short_amounts():
+    assert [short(x) for x in (0.01254, 950, 12_500.4, 1.25e6, -3.4e9)] == [
+        "0.0125", "950", "12,500", "1.25M", "-3.4bn",
+    ]  # fmt: skip
+
+
+def test_the_mathematics_loads_no_drawing_code_and_drawing_sets_no_style():
+    program = """
+import sys, actkit as ak
+assert "numpy" not in sys.modules
+for name in set(ak.__all__) - {"use_style"}:
+    getattr(ak, name)
+assert not {"matplotlib", "ipywidgets", "seaborn"} & set(sys.modules)
+import matplotlib
+matplotlib.use("agg")
+before = dict(matplotlib.rcParams)
+ak.Gamma(2, 1).plot(), ak.aggregate.explore()
+assert dict(matplotlib.rcParams) == before
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
