@@ -3,7 +3,7 @@
 import copy
 import itertools
 import keyword
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
@@ -46,6 +46,17 @@ class Design:
         object.__setattr__(self, "levels", {k: tuple(v) for k, v in self.levels.items()})
         for factor in self._factors:
             expressions.parse(factor)
+        for name, parts in columns.items():
+            for factor, index in parts:
+                if not 0 <= index < len(self.levels.get(factor, range(_MAX_LEVELS))):
+                    raise ValueError(
+                        f"The column {name!r} takes level {index} of {factor}: it has none."
+                    )
+        for factor, levels in self.levels.items():
+            if not all(isinstance(level, Hashable) for level in levels):
+                raise ValueError(f"The levels of {factor} must be numbers or text, not {levels}.")
+        if not all(isinstance(learned, dict) for learned in self.state.values()):
+            raise ValueError(f"state must hold a dict for each learned term, not {self.state!r}.")
 
     @classmethod
     def learn(cls, formula: str, table: pd.DataFrame) -> Self:
@@ -100,10 +111,14 @@ class Design:
         """Return the design matrix, with one row for each row of `table`."""
         interpreter = Interpreter(table, copy.deepcopy(dict(self.state)))
         values = {f: self._evaluate(f, interpreter) for f in self._factors}
+        if lost := [term for term in interpreter.state if term not in self.state]:
+            raise ValueError(f"The design is damaged: it has lost what {lost[0]} learned.")
         matrix = np.ones((len(table), len(self.columns)), order="F")
         for column, parts in zip(matrix.T, self.columns.values(), strict=True):
             for factor, index in parts:
                 value = values[factor]
+                if factor not in self.levels and index >= value.shape[1]:
+                    raise ValueError(f"The design is damaged: {factor} has no column {index + 1}.")
                 column *= value == index if factor in self.levels else value[:, index]
         return matrix
 

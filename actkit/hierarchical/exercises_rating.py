@@ -84,7 +84,7 @@ def price_one_cover(accidents: float, d: int, u: int) -> Calculation:
         hint="Multiply the expected number of property losses by the mean payment on one. That "
         "payment is the insurer's share of a difference of two `limited_mean` values.",
         working=rf"""
-        $\operatorname{{E}}[X \wedge {u}] - \operatorname{{E}}[X \wedge {d}] = {layer:.2f}$, and
+        $\operatorname{{E}}[\min(X, {u})] - \operatorname{{E}}[\min(X, {d})] = {layer:.2f}$, and
         the premium is ${accidents} \times 0.3 \times 0.8 \times {layer:.2f} =
         {claims * 0.8 * layer:.2f}$.""",
         code=f"""
@@ -171,8 +171,8 @@ def the_spread_of_a_portfolio(n: int, mu: float, sd: int) -> Calculation:
         r"\operatorname{Var}(N)\operatorname{E}[X]^2$, with $\operatorname{Var}(N) = \mu + "
         r"\mu^2/r$. Variances add across policies.",
         working=rf"""
-        $\operatorname{{Var}}(N) = {count_variance:.5g}$, so one policy has variance {variance:,.0f}.
-        Multiply by {n:,} and take the root: {math.sqrt(n * variance):,.0f}.""",
+        $\operatorname{{Var}}(N) = {count_variance:.5g}$, so one policy has variance
+        {variance:,.0f}. Multiply by {n:,} and take the root: {math.sqrt(n * variance):,.0f}.""",
         code=f"""
         count = ak.NegativeBinomial(mu={mu}, r=2)
         answer = np.sqrt({n} * (count.mean() * {sd}**2 + count.var() * 3000**2))""",
@@ -198,7 +198,8 @@ def how_far_up_the_list(n: int, p: float) -> Calculation:
         "deviations up.",
         working=rf"""
         The standard deviation is $\sqrt{{{n} \times {p} \times {1 - p:.2f}}} = {spread:.3f}$, and
-        1.96 times that is {1.96 * spread:.2f} places. How much money that is depends on the tail.""",
+        1.96 times that is {1.96 * spread:.2f} places. How much money that is depends on the
+        tail.""",
         code=f"answer = 1.96 * ak.Binomial({n}, {p}).std()",
         answer=1.96 * spread,
         slips=[

@@ -137,7 +137,7 @@ class Interpreter:
             array = np.asarray(value, dtype=float)
             array = array[:, None] if array.ndim == 1 else np.atleast_2d(array)
             return np.broadcast_to(array, (len(self.table), array.shape[1]))
-        except (TypeError, ValueError, IndexError, KeyError, OverflowError) as error:
+        except (TypeError, ValueError, LookupError, AttributeError, OverflowError) as error:
             raise ValueError(f"In the formula term {expression!r}: {error}") from None
 
     def _value(self, node: ast.AST) -> Any:
@@ -242,11 +242,13 @@ def _learned(
     sizes = [*given, options.get("df"), options.get("degree")]
     if any(isinstance(size, int | float) and size > _MAX_SPLINE_COLUMNS for size in sizes):
         raise ValueError(f"{name} can make at most {_MAX_SPLINE_COLUMNS} columns.")
-    # JSON turns the integer keys of poly's state into text.
-    working = {
+    # JSON turns the integer keys of poly's state into text, and cr's matrix into lists.
+    working: dict[str, Any] = {
         key: {int(k): v for k, v in item.items()} if isinstance(item, dict) else item
         for key, item in state.items()
     }
+    if isinstance(working.get("constraints"), list):
+        working["constraints"] = np.array(working["constraints"], dtype=float)
     result = TRANSFORMS[name](values, *given, _state=working, **options)
     if not state:
         state.update(working)

@@ -1,7 +1,7 @@
 """The hierarchical claims model: counts, claim types and severities, joined by a copula."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -42,6 +42,7 @@ class HierarchicalModel:
     def __post_init__(self) -> None:
         vars(self).update(
             severities=dict(self.severities),
+            name=str(self.name),
             notes=tuple(map(str, self.notes)),
             ranges={name: (float(low), float(high)) for name, (low, high) in self.ranges.items()},
         )
@@ -57,6 +58,8 @@ class HierarchicalModel:
                 f"The copula joins {len(self.copula.matrix())} claim types, and the model has "
                 f"{size}. Give a {size} by {size} correlation matrix."
             )
+        if self.copula.correlation is None:
+            vars(self)["copula"] = replace(self.copula, correlation=np.eye(size))
 
     @property
     def claim_types(self) -> tuple[str, ...]:
@@ -108,11 +111,19 @@ class HierarchicalModel:
     def with_copula(
         self, family: str, *, df: float | None = None, correlation: Floats | None = None
     ) -> "HierarchicalModel":
-        """Return the model with another copula and the same margins, so that no mean changes."""
+        """Return the model with another copula and the same margins, so that no mean changes.
+
+        `family` is "independence", "normal" or "t". `df` and `correlation` default to the model's.
+        """
         arguments.one_of("family", family, FAMILIES)
         if correlation is None and family != "independence":
             correlation = self.copula.matrix(len(self.severities))
         if df is None:
+            if family == "t" and self.copula.family != "t":
+                raise ValueError(
+                    f"df is needed: the model's {self.copula.family} copula has no degrees of "
+                    'freedom to keep. Try with_copula("t", df=6).'
+                )
             df = self.copula.df if family == "t" else math.inf
         note = f"The {family} copula was imposed on these margins, not estimated with them."
         copula = Copula(family, correlation, df, Estimation(notes=(note,)))
@@ -178,19 +189,22 @@ class HierarchicalModel:
         coverage: Coverage,
         *,
         per: str = "event",
+        claim_type: str | Sequence[str] | None = None,
         n_scenarios: int = 200_000,
         confidence: float = 0.95,
         rng: Seed = None,
         executor: Any = None,
+        progress: bool | None = None,
     ) -> pd.DataFrame:
         """Return price, stderr, lower and upper for terms per "loss", "event" or "policy".
 
         Only a bounded amount is simulated: the payment if there is a limit, and otherwise the
         deductible's saving, which comes off the exact mean. Heavy tails leave the interval valid.
+        `claim_type` restricts the cover to one type or a list of types.
         """
-        table = self._table(policies)
+        table, run = self._table(policies), {"rng": rng, "executor": executor, "progress": progress}
         return pricing.simulated_price(
-            self, table, coverage, per, n_scenarios, confidence, rng=rng, executor=executor
+            self, table, coverage, per, claim_type, n_scenarios, confidence, **run
         )
 
     def simulate(
@@ -221,15 +235,14 @@ class HierarchicalModel:
         *,
         coverage: Coverage | None = None,
         per: str = "loss",
+        claim_type: str | Sequence[str] | None = None,
         rng: Seed = None,
         executor: Any = None,
         progress: bool | None = None,
     ) -> SimulatedDistribution:
-        """Return `simulate(...).total(coverage, per=per)` without holding the losses in memory."""
-        table = self._table(policies)
-        return simulation.totals(
-            self, table, n_scenarios, coverage, per, rng=rng, executor=executor, progress=progress
-        )
+        """Return what `simulate(...).total(...)` would, without holding the losses in memory."""
+        table, run = self._table(policies), {"rng": rng, "executor": executor, "progress": progress}
+        return simulation.totals(self, table, n_scenarios, coverage, per, claim_type, **run)
 
     def simulate_claims(self, policies: Any, *, rng: Seed = None) -> pd.DataFrame:
         """Simulate one history as a claims file: each loss beside its policy's columns."""

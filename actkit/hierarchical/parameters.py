@@ -27,6 +27,8 @@ class Estimation:
     def __post_init__(self) -> None:
         object.__setattr__(self, "stderr", tuple(map(float, self.stderr)))
         object.__setattr__(self, "loglik", float(self.loglik))
+        object.__setattr__(self, "n", int(self.n))
+        object.__setattr__(self, "n_params", int(self.n_params))
         object.__setattr__(self, "notes", tuple(map(str, self.notes)))
 
     @property

@@ -12,14 +12,21 @@ from scipy import special
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.hierarchical.layers import Severity
-from actkit.hierarchical.sampler import Book, sum_by_policy_year
-from actkit.hierarchical.simulation import UNITS, checked_coverage
+from actkit.hierarchical.sampler import Book, Losses, sum_by_policy_year
+from actkit.hierarchical.simulation import (
+    UNITS,
+    checked_coverage,
+    claim_type_named,
+    covered_types,
+    type_mask,
+)
 from actkit.losses import Coverage
 
 if TYPE_CHECKING:
     from actkit.hierarchical.model import HierarchicalModel
 
 _FEWEST_PAYMENTS = 30
+_MOST_SUMS_HELD = 1_000_000  # policies times chunks
 
 
 def doubt_infinite_means(severities: Mapping[str, Severity]) -> None:
@@ -30,12 +37,6 @@ def doubt_infinite_means(severities: Mapping[str, Severity]) -> None:
                 f"{name} losses have an infinite mean, because alpha2 = {severity.alpha2:.4g} is "
                 f"not above sigma = {severity.sigma:.4g}. Only a cover with a limit has a price."
             )
-
-
-def claim_type_named(model: "HierarchicalModel", name: Any) -> str:
-    """Return the model's claim type that `name` means, whatever its case and spacing."""
-    found = arguments.find_column(model.claim_types, name)
-    return arguments.one_of("claim_type", name if found is None else found, model.claim_types)
 
 
 def predictive_means(
@@ -69,6 +70,11 @@ def four_means(
 def covers_by_type(model: "HierarchicalModel", coverage: Any) -> dict[str, Coverage]:
     """Return the terms of each covered claim type."""
     if isinstance(coverage, Mapping):
+        if any(terms is None for terms in coverage.values()):
+            raise ValueError(
+                f"coverage holds a None: {coverage}. Give ak.Coverage() for full cover of a claim "
+                "type, and leave out a type that is not covered."
+            )
         return {claim_type_named(model, k): checked_coverage(v) for k, v in coverage.items()}
     return dict.fromkeys(model.claim_types, checked_coverage(coverage))
 
@@ -110,22 +116,26 @@ def simulated_price(
     table: pd.DataFrame,
     coverage: Coverage,
     per: str,
+    claim_type: Any,
     n_scenarios: int,
     confidence: float,
     **options: Any,
 ) -> pd.DataFrame:
     """Return each policy's price by simulation, with a standard error and an interval."""
-    cover = checked_coverage(coverage)
+    cover, names = checked_coverage(coverage), covered_types(model, claim_type)
     arguments.one_of("per", per, UNITS)
     n = arguments.whole_number("n_scenarios", n_scenarios, minimum=2)
     level = arguments.probability("confidence", confidence, ends=False)
     unlimited = math.isinf(cover.limit)
     start = np.zeros(len(table))
     if unlimited:
-        start = cover.coinsurance * exact_price(model, table, None).to_numpy()[:, -1]
+        whole = dict.fromkeys(names, Coverage(coinsurance=cover.coinsurance))
+        start = exact_price(model, table, whole).to_numpy()[:, -1]
 
-    task = partial(_payment_moments, cover, per)
-    years, first, second = np.sum(Book.of(model, table).run(task, n, **options), axis=0)
+    # Every chunk returns sums for each policy, so a large book gets fewer and longer chunks.
+    book, task = Book.of(model, table), partial(_chunk_sums, cover, per, type_mask(model, names))
+    batches = math.ceil(n / book.batch * len(table) / _MOST_SUMS_HELD)
+    years, first, second = sum(book.run(task, n, batches, **options))
     if years.min() < _FEWEST_PAYMENTS and (cover.deductible > 0 or not unlimited):
         arguments.doubt(
             f"One policy had a payment in only {years.min():.0f} of {n:,} simulated years, so its "
@@ -138,12 +148,19 @@ def simulated_price(
     return pd.DataFrame(columns | {"upper": price + margin}, table.index)
 
 
-def _payment_moments(
-    cover: Coverage, per: str, book: Book, n: int, rng: np.random.Generator
+def _chunk_sums(
+    cover: Coverage, per: str, covered: np.ndarray, book: Book, n: int, rng: np.random.Generator
 ) -> Floats:
+    sums, batch = np.zeros((3, book.mean.size)), book.batch
+    for done in range(0, n, batch):
+        losses = book.draw(min(batch, n - done), rng).of_types(covered)
+        sums += _payment_sums(cover, per, losses, book.mean.size)
+    return sums
+
+
+def _payment_sums(cover: Coverage, per: str, losses: Losses, size: int) -> Floats:
     """Return, by policy, the years with a payment and two sums of powers of the simulated part."""
-    size = book.mean.size
-    scenario, policy, amount = book.draw(n, rng).by_unit(per, size)
+    scenario, policy, amount = losses.by_unit(per, size)
     paid = cover.pay(amount)
     simulated = paid
     if math.isinf(cover.limit):

@@ -13,6 +13,7 @@ from actkit.hierarchical.layers import ClaimTypes, Counts, Severity
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.parameters import Estimation
 
+NAME = "Singapore motor claims (Frees, Shi and Valdez, 2009)"
 CLAIM_TYPES = ("injury", "own_damage", "property")
 NCD_LEVELS = (0, 10, 20, 30, 40, 50)
 
@@ -67,7 +68,7 @@ def singapore(copula: str = "t", *, df: float = ASSUMED_DF) -> HierarchicalModel
         _claim_types(),
         {name: _severity(parts[name]) for name in CLAIM_TYPES},
         _copula(copula, parts["copula"], df),
-        name="Singapore motor claims (Frees, Shi and Valdez, 2009)",
+        name=NAME,
         notes=tuple(notes),
         ranges=_RANGES,
     )

@@ -32,6 +32,15 @@ class Losses(NamedTuple):
     claim_type: np.ndarray
     amount: Floats
 
+    def of_types(self, covered: np.ndarray) -> "Losses":
+        """Return the losses whose claim type is marked true in `covered`."""
+        if covered.all():
+            return self
+        kept = covered[self.claim_type]
+        return self._replace(
+            event=self.event[kept], claim_type=self.claim_type[kept], amount=self.amount[kept]
+        )
+
     def by_unit(self, per: str, n_policies: int) -> tuple[np.ndarray, np.ndarray, Floats]:
         """Return the scenario, policy and amount of each loss, event or policy-year."""
         if per == "loss":
@@ -78,17 +87,23 @@ class Book:
             model.copula,
         )
 
-    def run(self, task: Callable[..., Any], n_scenarios: int, **options: Any) -> list[Any]:
-        """Return `task(book, n, generator)` for each chunk of scenarios."""
+    @property
+    def batch(self) -> int:
+        """How many scenarios to draw at one time."""
+        size = _ACCIDENTS_PER_CHUNK / max(self.mean.sum(), 0.1)
+        return math.ceil(min(size, _CELLS_PER_CHUNK / self.mean.size) if self.effect_sd else size)
+
+    def run(
+        self, task: Callable[..., Any], n_scenarios: int, batches: int = 1, **options: Any
+    ) -> list[Any]:
+        """Return `task(book, n, generator)` for each chunk of that many batches."""
         if self.mean.sum() > MOST_ACCIDENTS_HELD:
             raise ValueError(
                 f"These policies expect {self.mean.sum():.3g} accidents in one scenario, too many "
                 "to simulate. Check the units of the exposure and the covariates."
             )
-        size = _ACCIDENTS_PER_CHUNK / max(self.mean.sum(), 0.1)
-        if self.effect_sd:
-            size = min(size, _CELLS_PER_CHUNK / self.mean.size)
-        return run_chunks(partial(task, self), n_scenarios, chunk_size=math.ceil(size), **options)
+        size = batches * self.batch
+        return run_chunks(partial(task, self), n_scenarios, chunk_size=size, **options)
 
     def draw(self, n: int, rng: np.random.Generator) -> Losses:
         """Simulate n scenarios. The copula draws last, so changing it changes nothing else."""

@@ -1,6 +1,7 @@
 """Loss tables, totals and claims files, gathered from the sampler's chunks."""
 
 import math
+from collections.abc import Mapping
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Floats, Seed
 from actkit.distributions import SimulatedDistribution
+from actkit.hierarchical.layers import Severity
 from actkit.hierarchical.sampler import MOST_ACCIDENTS_HELD, Book
 from actkit.losses import Coverage, LossTable
 
@@ -25,7 +27,7 @@ def loss_table(
     """Simulate and keep every loss."""
     n_scenarios = arguments.whole_number("n_scenarios", n_scenarios)
     book = Book.of(model, table)
-    _doubts(model)
+    _doubts(model.severities)
     accidents = book.mean.sum() * n_scenarios
     if accidents > MOST_ACCIDENTS_HELD:
         raise ValueError(
@@ -45,13 +47,15 @@ def totals(
     n_scenarios: int,
     coverage: Coverage | None,
     per: str,
+    claim_type: Any,
     **options: Any,
 ) -> SimulatedDistribution:
     """Simulate and keep only each scenario's total payment."""
     arguments.one_of("per", per, UNITS)
-    cover = checked_coverage(coverage)
-    task = partial(_totals, cover, per)
-    notes = _doubts(model) if math.isinf(cover.limit) else []
+    cover, names = checked_coverage(coverage), covered_types(model, claim_type)
+    task = partial(_totals, cover, per, type_mask(model, names))
+    uncapped = {name: model.severities[name] for name in names if math.isinf(cover.limit)}
+    notes = _doubts(uncapped) + infinite_variance_notes(uncapped)
     chunks = Book.of(model, table).run(task, n_scenarios, **options)
     return SimulatedDistribution(np.concatenate(chunks), notes=notes)
 
@@ -78,11 +82,42 @@ def checked_coverage(coverage: Any) -> Coverage:
     return Coverage() if coverage is None else coverage
 
 
-def _doubts(model: "HierarchicalModel") -> list[str]:
+def claim_type_named(model: "HierarchicalModel", name: Any) -> str:
+    """Return the model's claim type that `name` means, whatever its case and spacing."""
+    found = arguments.find_column(model.claim_types, name)
+    return arguments.one_of("claim_type", name if found is None else found, model.claim_types)
+
+
+def covered_types(model: "HierarchicalModel", claim_type: Any) -> list[str]:
+    """Return the claim types that one name, a list of names or None (all of them) means."""
+    if claim_type is None:
+        return list(model.claim_types)
+    wanted = claim_type if isinstance(claim_type, list | tuple | set) else [claim_type]
+    if not wanted:
+        raise ValueError(f"claim_type is empty. Name one or more of {list(model.claim_types)}.")
+    return [claim_type_named(model, name) for name in wanted]
+
+
+def type_mask(model: "HierarchicalModel", names: list[str]) -> np.ndarray:
+    """Return whether each of the model's claim types is among `names`."""
+    return np.array([name in names for name in model.claim_types])
+
+
+def infinite_variance_notes(severities: Mapping[str, Severity]) -> list[str]:
+    """Say which claim types have a mean but no variance."""
+    return [
+        f"{name} losses have an infinite variance (alpha2 <= 2 sigma), so without a limit the "
+        "standard errors of the mean and CTE are too small."
+        for name, severity in severities.items()
+        if 1 < severity.tail_index <= 2
+    ]
+
+
+def _doubts(severities: Mapping[str, Severity]) -> list[str]:
     notes = [
         f"{name} losses have an infinite mean (alpha2 <= sigma). Simulated quantiles hold, but "
         "without a limit the simulated mean and CTE never settle."
-        for name, severity in model.severities.items()
+        for name, severity in severities.items()
         if severity.tail_index <= 1
     ]
     for note in notes:
@@ -90,8 +125,10 @@ def _doubts(model: "HierarchicalModel") -> list[str]:
     return notes
 
 
-def _totals(coverage: Coverage, per: str, book: Book, n: int, rng: np.random.Generator) -> Floats:
-    scenario, _, amount = book.draw(n, rng).by_unit(per, book.mean.size)
+def _totals(
+    coverage: Coverage, per: str, covered: np.ndarray, book: Book, n: int, rng: np.random.Generator
+) -> Floats:
+    scenario, _, amount = book.draw(n, rng).of_types(covered).by_unit(per, book.mean.size)
     return np.bincount(scenario, coverage.pay(amount), n).astype(float)
 
 

@@ -46,11 +46,11 @@ def loads(text: str | bytes, build: Callable[..., Model]) -> Model:
     try:
         body = document["model"]
         parts = {
-            "counts": _part(Counts, body["counts"]),
+            "counts": _part(Counts, body["counts"], optional=True),
             "types": _part(ClaimTypes, body["types"]),
             "severities": {name: _part(Severity, saved) for name, saved in body["severities"]},
             "copula": _part(Copula, body["copula"]),
-            "estimation": _part(Estimation, body["estimation"]),
+            "estimation": _part(Estimation, body["estimation"], optional=True),
         }
         return build(**body | parts)
     except KeyError as error:
@@ -68,11 +68,16 @@ def read(path: Path) -> bytes:
     return content
 
 
-def _part(kind: Any, saved: Any) -> Any:
-    if saved is None:
+def _part(kind: Any, saved: Any, *, optional: bool = False) -> Any:
+    if saved is None and optional:
         return None
-    nested = {"design": Design, "estimation": Estimation}
-    inner = {key: _part(nested[key], saved[key]) for key in nested if key in saved}
+    if not isinstance(saved, dict):
+        raise ValueError(f"Its {kind.__name__} is not a JSON object.")
+    inner = {}
+    if "design" in saved:
+        inner["design"] = _part(Design, saved["design"])
+    if "estimation" in saved:
+        inner["estimation"] = _part(Estimation, saved["estimation"], optional=True)
     return kind(**saved | inner)
 
 

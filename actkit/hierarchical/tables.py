@@ -98,19 +98,28 @@ def unbundled_risk(losses: LossTable, coverage: Coverage | None = None) -> pd.Da
     return pd.concat([table, pd.DataFrame(both).T]).rename_axis("coverage")
 
 
-def copula_risk(policies: pd.DataFrame, n_scenarios: int, *, rng: Seed = None) -> pd.DataFrame:
+def copula_risk(
+    policies: pd.DataFrame,
+    n_scenarios: int,
+    *,
+    rng: Seed = None,
+    executor: Any = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
     """Return Table 10, on common random numbers.
 
     The "refitted" rows take margins and copula from that copula's published column. The
     "dependence_only" rows keep the t column's margins and correlations.
     """
     seed = rng if isinstance(rng, int) else int(arguments.generator(rng).integers(2**62))
+    run: dict[str, Any] = {"rng": seed, "executor": executor, "progress": progress}
     models = {("refitted", family): singapore(family) for family in FAMILIES}
-    models |= {("dependence_only", f): singapore().with_copula(f) for f in FAMILIES}
+    models |= {("dependence_only", f): singapore().with_copula(f) for f in FAMILIES if f != "t"}
     rows = {
-        key: _measures(model.simulate_totals(policies, n_scenarios, rng=seed))
+        key: _measures(model.simulate_totals(policies, n_scenarios, **run))
         for key, model in models.items()
     }
+    rows["dependence_only", "t"] = rows["refitted", "t"]
     return pd.DataFrame(rows).T.rename_axis(["change", "copula"])
 
 

@@ -19,6 +19,7 @@ FORMULAS = [
     "poly(x, 3)",
     "bs(x, df=5, extrapolation='clip'):garage",
     "cr(x, df=4) - 1",
+    "cr(x, df=4, constraints='center')",
     "C(ncd, contr.treatment(base=10)) + C(zone, levels=['town', 'farm', 'port'])",
     "I(zone == 'farm') + I((x > 2) & (ncd < 20))",
 ]

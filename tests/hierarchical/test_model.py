@@ -5,7 +5,7 @@ import pytest
 from scipy import integrate, stats
 
 from actkit.arguments import DoubtWarning
-from actkit.hierarchical import ClaimTypes, Copula, Severity
+from actkit.hierarchical import ClaimTypes, Copula, Severity, pricing, singapore
 from actkit.losses import Coverage
 
 
@@ -59,6 +59,8 @@ def test_unbundled_covers_add_up_to_the_bundle(farm_model, farms):
     np.testing.assert_allclose(sum(alone), farm_model.price(farms, cover)["total"])
     with pytest.raises(ValueError, match="claim_type must be one of 'hail', 'flood'"):
         farm_model.price(farms, {"fire": cover})
+    with pytest.raises(ValueError, match="leave out a type that is not covered"):
+        farm_model.price(farms, {"hail": None})
 
 
 @pytest.mark.parametrize("cover", [Coverage(400), Coverage(400, 3000, 0.7)])
@@ -67,6 +69,22 @@ def test_simulated_price_agrees_with_the_exact_one(farm_model, farms, cover):
     error = found["price"] - farm_model.price(farms, cover)["total"]
     assert (error.abs() < 4 * found["stderr"]).all()
     assert (found["stderr"] < 0.02 * found["price"]).all()
+
+
+@pytest.mark.parametrize("cover", [Coverage(400), Coverage(400, 3000, 0.7)])
+def test_one_claim_type_per_event_is_priced_as_per_loss(farm_model, farms, cover):
+    # An accident has at most one loss of a type, so the exact price applies.
+    found = farm_model.simulated_price(farms, cover, claim_type="Hail", n_scenarios=30_000, rng=3)
+    error = found["price"] - farm_model.price(farms, {"hail": cover})["total"]
+    assert (error.abs() < 4 * found["stderr"]).all()
+
+
+def test_a_large_book_is_priced_in_long_chunks(farm_model, farms, monkeypatch):
+    monkeypatch.setattr(pricing, "_MOST_SUMS_HELD", 6)
+    cover = Coverage(400, 3000)
+    found = farm_model.simulated_price(farms, cover, per="loss", n_scenarios=100_001, rng=4)
+    error = found["price"] - farm_model.price(farms, cover)["total"]
+    assert (error.abs() < 4 * found["stderr"]).all()
 
 
 def test_price_intervals_cover_at_their_stated_rate(farm_model, farms):
@@ -112,6 +130,14 @@ def test_changing_the_copula_changes_no_mean(farm_model, farms):
         other = farm_model.with_copula(family)
         assert other.copula.family == family
         assert other.price(farms).equals(farm_model.price(farms))
+
+
+def test_an_independent_model_has_a_copula_of_its_own_size():
+    model = singapore("independence")
+    assert model.copula.sample(5, rng=1).shape == (5, 3)
+    assert np.array_equal(model.copula.kendall_tau(), np.eye(3))
+    with pytest.raises(ValueError, match="df is needed"):
+        model.with_copula("t")
 
 
 def test_a_model_without_counts_says_what_it_lacks(farm_model, farms):

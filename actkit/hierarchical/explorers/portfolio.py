@@ -10,12 +10,13 @@ from actkit import arguments
 from actkit.arguments import Seed
 from actkit.distributions import SimulatedDistribution
 from actkit.hierarchical.copula import Copula
-from actkit.hierarchical.explorers.rating import term_sliders
+from actkit.hierarchical.explorers.rating import currency_of, term_sliders
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.portfolio import simulated_portfolio
 from actkit.hierarchical.pricing import doubt_infinite_means
 from actkit.hierarchical.published import ASSUMED_DF, singapore
 from actkit.hierarchical.sampler import Book
+from actkit.hierarchical.simulation import infinite_variance_notes
 from actkit.losses import Coverage
 from actkit.ui.controls import Choice, Slider
 from actkit.ui.explorer import Explorer, Scene
@@ -74,6 +75,8 @@ def explore_portfolio(
     ) -> str:
         if math.isinf(limit):
             doubt_infinite_means(model.severities)
+            for note in infinite_variance_notes(model.severities):
+                arguments.doubt(note)
         year = total(Coverage(deductible, limit), copula, df, correlation)
         var, (low, high) = year.quantile(_LEVEL), year.quantile_interval(_LEVEL)
         shares = np.histogram(year.values, edges)[0] / years
@@ -82,7 +85,7 @@ def explore_portfolio(
         body.stairs(base_shares, edges, color=GREY, ls="--", lw=1.5, label="starting settings")
         body.axvline(var, ymax=0.65, color=RED, label="VaR 99%")
         body.set(xlim=(0, edges[-1]), ylim=(0, max(1.9 * base_shares.max(), 1.05 * shares.max())))
-        label = "Total paid in a year"
+        label = f"Total paid in a year ({currency_of(model)})"
         finish(body, label, "Share of years", f"{years:,} simulated years", legend="upper right")
         tail.plot(year.quantile(1 - chances), chances, color=BLUE)
         tail.plot(base_tail, chances, "--", color=GREY)

@@ -10,7 +10,7 @@ from actkit import arguments
 from actkit.hierarchical.layers import as_table
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.plots.rating import draw_shares, premium_shares
-from actkit.hierarchical.published import NCD_LEVELS, singapore
+from actkit.hierarchical.published import NAME, NCD_LEVELS, singapore
 from actkit.hierarchical.tables import CASE_STUDY
 from actkit.losses import Coverage
 from actkit.ui.controls import Choice, Control, Slider
@@ -41,6 +41,11 @@ def explore(model: HierarchicalModel | None = None, policies: Any = None) -> Exp
     return Explorer(_scene(singapore() if model is None else model, controls, CASE_STUDY))
 
 
+def currency_of(model: HierarchicalModel) -> str:
+    """Return the unit for an axis. Only the published model's is known."""
+    return "dollars" if model.name == NAME else "currency units"
+
+
 def term_sliders(typical: float, *, unlimited: bool = True) -> tuple[Slider, Slider]:
     """Return deductible and limit sliders that suit losses of the given typical size."""
     unit = 10.0 ** round(math.log10(typical))
@@ -63,9 +68,10 @@ def _controls_from(
         if values.dtype.kind in "iuf":
             grid = values.quantile(np.linspace(0, 1, 41), interpolation="nearest")
             steps = np.unique(values if values.nunique() <= 41 else grid)
-            controls[name] = Slider(label, steps, values.median(), lambda v: short(v, 4))
+            controls[name] = Slider(label, steps, values.median(), _covariate)
         else:
-            controls[name] = Choice(label, {str(v): v for v in values.value_counts().index})
+            commonest_first = values.astype(object).value_counts().index
+            controls[name] = Choice(label, {str(v): v for v in commonest_first})
     return controls, {} if model.exposure is None else {model.exposure: 1.0}
 
 
@@ -78,7 +84,7 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
     )
     finite = all(severity.tail_index > 1 for severity in model.severities.values())
     deductibles, limits = term_sliders(math.exp(median), unlimited=finite)
-    grid = np.array(deductibles.options)
+    grid, currency = np.array(deductibles.options), currency_of(model)
 
     def curve(policy: pd.DataFrame, covered: tuple[str, ...], limit: float) -> np.ndarray:
         claims = model.type_probabilities(policy).iloc[0] * model.expected_accidents(policy)[0]
@@ -99,7 +105,7 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
         premium, expected = shares["premium"].sum(), shares.to_numpy().sum()
         premiums = coinsurance * curve(policy, covered, limit)
         tallest = shares.replace(math.inf, 0.0).sum(axis=1).max()
-        draw_shares(axes[0], shares, _steady_top(1.2 * reference[0], tallest))
+        draw_shares(axes[0], shares, currency, _steady_top(1.2 * reference[0], tallest))
 
         ax = axes[1]
         ax.plot(grid, reference, "--", color=GREY, label="starting policy and cover")
@@ -107,7 +113,8 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
         ax.plot(deductible, premium, "o", color=RED, clip_on=False, zorder=3)
         ax.set(xlim=(0, grid[-1]), ylim=(0, _steady_top(1.8 * reference[0], premiums[0])))
         title = f"Pure premium {_money(premium)}"
-        finish(ax, "Deductible on each loss", "Pure premium a year", title, legend="upper right")
+        labels = f"Deductible on each loss ({currency})", f"Premium a year ({currency})"
+        finish(ax, *labels, title, legend="upper right")
         parts = ", ".join(f"{_words(k)} {_money(shares['premium'][k])}" for k in covered)
         share = f" The insurer bears {premium / expected:.0%} of the expected loss." * finite
         return (
@@ -119,7 +126,7 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
     choices = {"all claim types": types} | {f"{_words(name)} only": (name,) for name in types}
     if len(types) > 2:
         choices |= {f"all but {_words(k)}": tuple(t for t in types if t != k) for k in types}
-    cover_controls = {
+    cover_controls: dict[str, Control] = {
         "deductible": deductibles,
         "limit": limits,
         "coinsurance": Slider("Insurer's share", np.arange(0.5, 1.01, 0.05), 1.0, ".0%"),
@@ -131,6 +138,10 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
 def _steady_top(usual: float, needed: float) -> float:
     """Return an axis limit that holds still, and doubles only when it must."""
     return usual * 2 ** math.ceil(math.log2(max(1.05 * needed / usual, 1)))
+
+
+def _covariate(value: float) -> str:
+    return f"{value:g}" if 1000 <= value < 3000 else short(value, 4)  # a year takes no comma
 
 
 def _words(name: str) -> str:

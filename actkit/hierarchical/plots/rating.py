@@ -19,11 +19,19 @@ _SHARES = {
 
 
 def plot_premium(
-    model: HierarchicalModel, policy: Any, coverage: Any = None, *, ax: Axes | None = None
+    model: HierarchicalModel,
+    policy: Any,
+    coverage: Any = None,
+    *,
+    currency: str = "currency units",
+    ax: Axes | None = None,
 ) -> Axes:
-    """Split one policy's expected loss of each type into the premium and what each term removes."""
+    """Split one policy's expected loss of each type into the premium and what each term removes.
+
+    `coverage` is as for `model.price`. `currency` names the unit on the axis.
+    """
     shares = premium_shares(model, as_table(policy), coverage)
-    return draw_shares(axes_or_new(ax), shares)
+    return draw_shares(axes_or_new(ax), shares, currency)
 
 
 def premium_shares(model: HierarchicalModel, policy: pd.DataFrame, coverage: Any) -> pd.DataFrame:
@@ -45,7 +53,7 @@ def premium_shares(model: HierarchicalModel, policy: pd.DataFrame, coverage: Any
     return pd.DataFrame(rows, claims.index, list(_SHARES)).mul(claims, axis=0)
 
 
-def draw_shares(ax: Axes, shares: pd.DataFrame, top: float | None = None) -> Axes:
+def draw_shares(ax: Axes, shares: pd.DataFrame, currency: str, top: float | None = None) -> Axes:
     """Stack the shares. One that is infinite cannot be drawn, and is named under its bar."""
     positions, bottom = np.arange(len(shares)), np.zeros(len(shares))
     finite = shares.replace(math.inf, 0.0)
@@ -61,5 +69,5 @@ def draw_shares(ax: Axes, shares: pd.DataFrame, top: float | None = None) -> Axe
     ]
     ax.set_xticks(positions, labels)
     ax.set(xlim=(-0.6, len(shares) - 0.4), ylim=(0, top or 1.4 * bottom.max() or 1))
-    title = "Who bears the expected loss"
-    return finish(ax, "Claim type", "Expected amount a year", title, legend="upper right")
+    title, label = "Who bears the expected loss", f"Amount a year ({plain(currency)})"
+    return finish(ax, "Claim type", label, title, legend="upper right")
