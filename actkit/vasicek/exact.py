@@ -3,7 +3,6 @@
 import numpy as np
 from scipy import fft
 
-from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import GridDistribution
 from actkit.vasicek import transform
@@ -49,8 +48,6 @@ class Solution:
         masses = np.trim_zeros(masses / masses.sum(), "b")
         error = rounding_error(intercept, slope, lattice.rounding)
         notes = _doubts(lattice.step, masses, error) if error else []
-        for note in notes:
-            arguments.doubt(note)
         self.distribution = ExactLoss(lattice.step, masses, error, notes)
 
     def contributions(self, level: float) -> Floats:

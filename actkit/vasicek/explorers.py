@@ -7,19 +7,21 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from actkit import arguments
-from actkit.distributions import Distribution
+from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.ui.controls import Slider
 from actkit.ui.explorer import Explorer, Scene
-from actkit.ui.style import BLUE, GREY, ORANGE, RED, finish, short
+from actkit.ui.style import BLUE, INK, ORANGE, RED, finish, short
 from actkit.ui.upload import Upload
 from actkit.vasicek.portfolio import Portfolio
 
 RHO, LGD = 0.09, 0.5
 RHOS = (0, 0.01, 0.02, 0.03, 0.05, 0.07, 0.09, 0.12, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 0.9, 0.99)
 CHANCES = (0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.08, 0.12, 0.2, 0.3, 0.5)
-SIZES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000)
+SIZES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000)
 LEVEL = Slider("Confidence level", (0.9, 0.95, 0.975, 0.99, 0.995, 0.999, 0.9999), 0.999, ".2%")
-DEFAULTS_PER_PICTURE = 600_000
+DEFAULTS_PER_PICTURE = 400_000
+FEWEST_IN_TAIL = 10
+TAIL_CHANCES = np.geomspace(1 - 1e-6, 1e-5, 50)
 
 
 def explore(book: Portfolio | pd.DataFrame | None = None) -> Explorer:
@@ -76,20 +78,24 @@ def _scene_of_book(book: Portfolio, remark: str = "") -> Scene:
     frame = Portfolio(chances, lgd, percent, 0.2).bad_year_loss(0.999)
 
     @lru_cache(maxsize=2)
-    def simulated(rho: float, stress: float) -> tuple[Portfolio, Distribution, int]:
+    def simulated(rho: float, stress: float) -> tuple[Portfolio, SimulatedDistribution]:
         stressed = np.minimum(stress * chances, 1)
         scaled = np.minimum(rhos * rho / own_rho, 0.999) if own_rho else rho
         moved = Portfolio(stressed, lgd, percent, scaled)
         n = int(np.clip(round(DEFAULTS_PER_PICTURE / stressed.sum(), -3), 1000, 20_000))
-        return moved, moved.simulate(n, rng=1, aim_at=0.99, progress=False), n
+        # Aiming at bad economies only adds noise when the economy hardly matters.
+        aim_at = 0.99 if rho >= 0.02 else None
+        return moved, moved.simulate(n, rng=1, aim_at=aim_at, progress=False)
 
     def draw(axes: list[Axes], rho: float, stress: float, level: float) -> str:
-        moved, loss, n = simulated(rho, stress)
+        moved, loss = simulated(rho, stress)
         results = _draw(axes, loss, moved, level, frame, "Simulated")
-        error = loss.tvar_stderr(level)  # type: ignore[attr-defined]
+        accuracy = f"TVaR has a standard error of {loss.tvar_stderr(level):.2g} percentage points."
+        if np.sum(loss.values >= loss.quantile(level)) < FEWEST_IN_TAIL:
+            accuracy = "too few reach this VaR to trust it. Use Portfolio.exact() in a cell."
         return (
-            f"{len(book):,} loans, exposure {short(exposure)}. {remark}{results} From {n:,} "
-            f"simulated years: TVaR has a standard error of {error:.2g} percentage points."
+            f"{len(book):,} loans, exposure {short(exposure)}. {remark}{results} "
+            f"From {loss.n:,} simulated years: {accuracy}"
         )
 
     controls = {
@@ -112,22 +118,25 @@ def _draw(
     step = getattr(loss, "step", right / 60)
     width = step * np.ceil(right / 70 / step - 1e-9)
     edges = np.arange(-step / 2, right + width, width)
-    body.stairs(np.diff(loss.cdf(edges)), edges, fill=True, color=BLUE, alpha=0.7)
-    body.axvline(mean, color=GREY, ls="--", label="Mean")
-    body.axvline(var, color=RED, label="VaR")
-    body.axvline(tvar, color=RED, ls=":", label="TVaR")
-    body.set_xlim(-0.02 * right, right)
-    finish(body, "Loss (% of exposure)", "Chance", "The year's loss", legend="upper center")
+    heights = np.diff(loss.cdf(edges))
+    body.stairs(heights, edges, fill=True, color=BLUE, alpha=0.7)
+    body.axvline(mean, ymax=0.87, color=INK, ls="--", lw=1.2, label="Mean")
+    body.axvline(var, ymax=0.87, color=RED, label="VaR")
+    body.axvline(tvar, ymax=0.87, color=RED, ls=":", label="TVaR")
+    body.set(xlim=(-0.02 * right, right), ylim=(0, 1.18 * heights.max()))
+    finish(body, "Loss (% of exposure)", "Chance", "The year's loss", legend=None)
 
-    amounts, chances = np.linspace(0, right, 400), np.geomspace(1 - 1e-6, 1e-5, 50)
+    amounts = np.linspace(0, right, 400)
     tail.step(amounts, np.maximum(loss.sf(amounts), 1e-9), where="post", color=BLUE, label=name)
-    tail.plot(limit.isf(chances), chances, "--", color=ORANGE, label="Large-portfolio limit")
+    tail.plot(
+        limit.isf(TAIL_CHANCES), TAIL_CHANCES, "--", color=ORANGE, label="Large-portfolio limit"
+    )
     tail.axhline(1 - level, color=RED, lw=0.8)
     tail.plot(var, 1 - level, "o", color=RED)
-    tail.set(yscale="log", xlim=(-0.02 * right, right), ylim=(1e-5, 1.5))
-    finish(
-        tail, "Loss (% of exposure)", "Chance of a larger loss", "Its tail", legend="upper right"
-    )
+    tail.set(yscale="log", xlim=(-0.02 * right, right), ylim=(1e-5, 7))
+    finish(tail, "Loss (% of exposure)", "Chance of a larger loss", "Its tail", legend=None)
+    for ax in axes:  # both keep a clear strip at the top for this
+        ax.legend(loc="upper center", ncols=3, frameon=False, borderaxespad=0.1)
     return (
         f"Mean loss {mean:.2f}% of exposure; VaR {var:.2f}%; TVaR {tvar:.2f}%. "
         f"The large-portfolio limit puts VaR at {limit.quantile(level):.2f}%."

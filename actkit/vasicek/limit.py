@@ -20,7 +20,8 @@ def large_portfolio(intercept: Floats, slope: Floats, loss: Floats) -> Distribut
     if not moves.any():
         return GridDistribution(1.0, [1.0], start=fixed)
     classes, member = gather(intercept[moves], slope[moves], np.zeros(moves.sum()))
-    return LargePortfolioLoss(classes._replace(loss=np.bincount(member, loss[moves])), fixed)
+    totals = np.bincount(member, loss[moves]).astype(float)
+    return LargePortfolioLoss(classes._replace(loss=totals), fixed)
 
 
 def conditional_mean(groups: Groups, economy: Floats) -> Floats:

@@ -14,8 +14,16 @@ RAREST = 1e-5
 _DASHES = ("-", "--", "-.", ":")
 
 
-def plot_tails(losses: Mapping[str, Distribution], ax: Axes | None = None) -> Axes:
-    """Draw the chance of exceeding each amount, on a log scale, for several named losses."""
+def plot_tails(
+    losses: Mapping[str, Distribution],
+    ax: Axes | None = None,
+    *,
+    label: str = "Loss (currency units)",
+) -> Axes:
+    """Draw the chance of exceeding each amount, on a log scale, for several named losses.
+
+    Each curve runs down to a chance of one in 100,000. `label` goes under the horizontal axis.
+    """
     if not isinstance(losses, Mapping):
         raise ValueError(
             f'losses must map labels to distributions, as in {{"Exact": book.exact()}}, '
@@ -23,11 +31,11 @@ def plot_tails(losses: Mapping[str, Distribution], ax: Axes | None = None) -> Ax
         )
     ax = axes_or_new(ax)
     chances = np.geomspace(1, RAREST, 300)
-    for position, (label, loss) in enumerate(losses.items()):
-        amounts = require_distribution(f"losses[{label!r}]", loss).isf(chances)
-        ax.plot(amounts, chances, _DASHES[position % 4], label=plain(label))
+    for position, (name, loss) in enumerate(losses.items()):
+        amounts = require_distribution(f"losses[{name!r}]", loss).isf(chances)
+        ax.plot(amounts, chances, _DASHES[position % 4], label=plain(name))
     ax.set(yscale="log", ylim=(RAREST, 1.3))
-    return finish(ax, "Loss (currency units)", "Chance of a larger loss", legend="upper right")
+    return finish(ax, plain(label), "Chance of a larger loss", legend="upper right")
 
 
 def plot_profile(fit: DefaultFit, ax: Axes | None = None) -> Axes:

@@ -147,7 +147,7 @@ class Portfolio:
         65,000 points that keeps the mean, and the result's `grid_error` says how much that matters.
         `step` sets the grid's spacing, in money.
         """
-        return Solution(*self._lines, self._loss, step).distribution
+        return self._solve(step).distribution
 
     def simulate(
         self,
@@ -189,7 +189,7 @@ class Portfolio:
             {
                 "exposure": self._columns["ead"],
                 "expected_loss": self._columns["default_prob"] * self._loss,
-                "tvar": Solution(*self._lines, self._loss, step).contributions(level),
+                "tvar": self._solve(step).contributions(level),
             },
             index=self._labels,
         )
@@ -208,6 +208,16 @@ class Portfolio:
             f"exposure {self._columns['ead'].sum():,.12g}, "
             f"expected loss {round(self.expected_loss(), 2):,.12g}, rho {rho})"
         )
+
+    def _solve(self, step: float | None) -> Solution:
+        solution = self._solution if step is None else Solution(*self._lines, self._loss, step)
+        for note in solution.distribution.notes:
+            arguments.doubt(note)
+        return solution
+
+    @cached_property
+    def _solution(self) -> Solution:
+        return Solution(*self._lines, self._loss, None)
 
     @cached_property
     def _loss(self) -> Floats:

@@ -24,7 +24,7 @@ def economy_nodes(groups: Groups) -> tuple[Floats, Floats]:
         return np.zeros(1), np.ones(1)
     spacing = _spacing(moving)
     half = int(REACH / spacing)
-    nodes = spacing * np.arange(-half, half + 1)
+    nodes: Floats = spacing * np.arange(-half, half + 1, dtype=float)
     weights = np.exp(-(nodes**2) / 2)
 
     # Over a stretch where every loan's fate is settled, one node does for all.

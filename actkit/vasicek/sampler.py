@@ -3,7 +3,8 @@
 Given the economy, loans default independently. Identical loans therefore need one binomial draw.
 Unlike loans are thinned: they are sorted into buckets of similar risk, candidates are picked at
 the bucket's highest default probability, and each is kept with its own probability over that.
-Both have exactly the distribution of the plain simulation.
+Both have exactly the distribution of the plain simulation, which is kept for loans so risky that
+thinning would save nothing.
 """
 
 import numpy as np
@@ -13,6 +14,8 @@ from actkit.arguments import Floats
 from actkit.vasicek.groups import Groups, Integers, positions_within
 
 FEW_GROUPS = 16
+SMALLEST_POOL = 8  # one binomial draw costs about as much as this many normal ones
+RISKY = 0.2  # the default probability from which a normal draw for each loan is quickest
 BATCH = 2**15  # candidates handled at once, few enough to stay in the processor's cache
 DRAWS_PER_CHUNK = 2_000_000
 CROWDED = 0.5  # above this default probability, every loan of a bucket is a candidate
@@ -29,12 +32,15 @@ class Sampler:
 
     def __init__(self, groups: Groups, shift: float = 0.0):
         self.shift = shift
-        expected = groups.count * ndtr(groups.thresholds())
-        pooled = (expected >= 0.5) | (expected.size <= FEW_GROUPS)
+        chances = ndtr(groups.thresholds())
+        expected = groups.count * chances
+        pooled = (expected >= 0.5) & (groups.count >= SMALLEST_POOL) | (chances.size <= FEW_GROUPS)
         self.pools = groups.take(pooled)
-        unlike = ~pooled & (expected > 0)
+        risky = np.flatnonzero(~pooled & (chances >= RISKY))
+        self.risky = groups.take(np.repeat(risky, groups.count[risky]))
+        unlike = ~pooled & (chances > 0) & (chances < RISKY)
         self.buckets = Buckets(groups.take(unlike)) if unlike.any() else None
-        draws = 1 + pooled.sum() + expected[unlike].sum()
+        draws = 1 + pooled.sum() + expected[unlike].sum() + RISKY * self.risky.loss.size
         draws += self.buckets.sizes.size if self.buckets else 0
         self.chunk_size = int(np.clip(DRAWS_PER_CHUNK / draws, 16, 10_000))
 
@@ -48,6 +54,8 @@ class Sampler:
             defaults = _pool_defaults(intercept, slope, count, economy, generator)
             rows[1] += loss * defaults
             rows[2] += defaults
+        if self.risky.loss.size:
+            rows[1:] += _draw_each(self.risky, economy, generator)
         if self.buckets:
             rows[1:] += self.buckets.draw(economy, generator)
         return rows
@@ -73,6 +81,19 @@ def _pool_defaults(
     bad = np.flatnonzero(economy < ORDINARY)
     defaults[bad] = generator.binomial(count, ndtr(intercept - slope * economy[bad]))
     return defaults
+
+
+def _draw_each(loans: Groups, economy: Floats, generator: np.random.Generator) -> Floats:
+    """Return the rows loss and defaults, from one normal draw for each loan and scenario."""
+    totals = np.zeros((2, economy.size))
+    block = max(1, BATCH // loans.loss.size)
+    for start in range(0, economy.size, block):
+        rows = slice(start, start + block)
+        probit = loans.intercept - np.outer(economy[rows], loans.slope)
+        defaulted = generator.standard_normal(probit.shape) < probit
+        # Not a matrix product, whose last digit would depend on a worker's BLAS threads.
+        totals[:, rows] = (defaulted * loans.loss).sum(axis=1), defaulted.sum(axis=1)
+    return totals
 
 
 class Buckets:
@@ -131,9 +152,9 @@ class Buckets:
         crowded = highest.ravel() == 1
         if crowded.any():
             place[crowded[cell]] = positions_within(per_cell[crowded])
-        key_type = np.int32 if n * self.loss.size < 2**31 else np.int64
+        key_type: type = np.int32 if n * self.loss.size < 2**31 else np.int64
         origins = np.arange(n) * self.loss.size
-        key = (origins[:, None] + self.starts).astype(key_type).ravel()[cell]
+        key: Integers = (origins[:, None] + self.starts).astype(key_type).ravel()[cell]
         key += place.astype(key_type)
         key.sort()  # keys stay within their cells, and repeated hits become neighbours
         loan = key - np.repeat(origins, per_scenario)

@@ -1,10 +1,14 @@
+import os
+import subprocess
 import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
+import tqdm
 
 from actkit.losses import runner
 from actkit.losses.runner import run_chunks
@@ -48,16 +52,45 @@ def test_an_interrupt_or_error_cancels_waiting_chunks(error):
         started.append(n)
         if len(started) == 1:
             raise error
-        release.wait(30)
+        release.wait(300)
 
     with ThreadPoolExecutor(1) as pool:
-        with pytest.raises(error):
-            run_chunks(task, 100, chunk_size=1, rng=1, executor=pool)
-        release.set()
+        try:
+            with pytest.raises(error):
+                run_chunks(task, 100, chunk_size=1, rng=1, executor=pool)
+        finally:
+            release.set()
     assert len(started) <= 2
 
 
-def test_a_short_run_prints_nothing(capsys):
+def test_ctrl_c_stops_a_run_between_chunks():
+    started = []
+
+    def task(n, generator):
+        started.append(n)
+        if len(started) == 3:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        run_chunks(task, 100, chunk_size=1, rng=1)
+    assert len(started) == 3
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("disabled", [False, True])
+def test_the_environment_can_turn_the_bar_off(disabled):
+    code = (
+        "from actkit.losses.runner import run_chunks;"
+        "run_chunks(lambda n, generator: n, 77, chunk_size=10, rng=1, progress=True)"
+    )
+    env = {name: value for name, value in os.environ.items() if not name.startswith("TQDM_")}
+    env |= {"TQDM_DISABLE": "1"} if disabled else {}
+    done = subprocess.run([sys.executable, "-c", code], env=env, capture_output=True, check=True)
+    assert (b"/77" in done.stderr) != disabled
+
+
+def test_a_short_run_prints_nothing(capsys, monkeypatch):
+    monkeypatch.setattr(runner, "PATIENCE", 3600)
     draw()
     assert capsys.readouterr() == ("", "")
 
@@ -67,6 +100,8 @@ def test_a_long_run_shows_a_bar_off_stderr_in_a_notebook(notebook, capsys, monke
     shell = SimpleNamespace(kernel=None) if notebook else None
     monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
     monkeypatch.setattr(runner, "PATIENCE", 0)
+    # tqdm read TQDM_DISABLE when it was imported, and only an argument overrides that.
+    monkeypatch.setattr(tqdm, "tqdm", partial(tqdm.tqdm, disable=False))
     draw(progress=False)
     assert capsys.readouterr() == ("", "")
     draw()

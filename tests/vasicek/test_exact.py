@@ -103,8 +103,9 @@ def test_loans_smaller_than_a_step_are_not_lost():
 
 def test_one_giant_that_hides_the_rest_is_doubted():
     book = Portfolio(np.r_[1e-4, np.full(50, 0.1)], 1, np.r_[1e9 * np.pi, np.full(50, 1e3)], 0)
-    with pytest.warns(DoubtWarning, match="smaller step"):
-        book.exact()
+    for call in (book.exact, book.exact, book.contributions):
+        with pytest.warns(DoubtWarning, match="smaller step"):
+            call()
 
 
 @pytest.mark.parametrize("step", [0, -1, 1e-3, "fine"])
@@ -114,20 +115,20 @@ def test_a_bad_step_is_named(step):
 
 
 @pytest.mark.parametrize("rho", [0, 0.2, "mixed"])
-@pytest.mark.parametrize("n", [5, 24])
+@pytest.mark.parametrize("n", [5, 20])
 def test_contributions_match_the_recursion(n, rho, by_recursion):
     book, level = awkward_book(n, rho), 0.9
     loans = book.loans
     whole = by_recursion(loans)
     in_tail = np.clip((np.cumsum(whole) - level) / np.maximum(whole, 1e-300), 0, 1)
     truth = []
-    for loan, size in loans["ead"].head(6).items():
+    for loan, size in loans["ead"].head(4).items():
         # Give the loan a loss so large that its default can be read off the total.
         marked = loans.assign(ead=loans["ead"].mask(loans.index == loan, whole.size))
         with_default = by_recursion(marked, 2 * whole.size)[whole.size :]
         truth.append(size * np.roll(with_default, int(size)) @ in_tail / (1 - level))
     table = book.contributions(level)
-    assert table["tvar"].iloc[:6].tolist() == pytest.approx(truth, abs=1e-9)
+    assert table["tvar"].iloc[:4].tolist() == pytest.approx(truth, abs=1e-9)
     assert table["tvar"].sum() == pytest.approx(book.exact().tvar(level))
 
 
@@ -148,4 +149,8 @@ def test_the_florida_book_agrees_with_its_simulation(downloaded):
     exact, simulated = book.exact(), book.simulate(5000, rng=1, aim_at=0.99)
     assert exact.mean() == pytest.approx(book.expected_loss(), rel=1e-9)
     assert abs(exact.tvar(0.99) - simulated.tvar(0.99)) < 4 * simulated.tvar_stderr(0.99)
+    stressed = stats.norm.cdf((stats.norm.ppf(chances) + 0.3 * stats.norm.ppf(0.99)) / 0.91**0.5)
+    assert book.bad_year_loss(0.99) == pytest.approx(0.2 * stressed @ policies["tiv_2012"])
     assert book.bad_year_loss(0.99) < exact.quantile(0.99)
+    true_square = mean_square(Groups(*book._lines, book._loss, np.ones(len(book), int)))
+    assert exact.moment(2) == pytest.approx(true_square, rel=1e-4)

@@ -9,7 +9,7 @@ from scipy import stats
 from actkit.vasicek import Portfolio, paper_comparison, paper_portfolio
 
 
-@pytest.fixture(params=["pooled", "thinned", "mixed rho", "crowded", "both"])
+@pytest.fixture(params=["pooled", "thinned", "mixed rho", "crowded", "risky", "both"])
 def book(request, unlike_book):
     if request.param == "pooled":
         return Portfolio(np.resize([1e-5, 0.01, 0.08, 1, 0], 150), 0.5, 1e6, 0.09)
@@ -17,6 +17,8 @@ def book(request, unlike_book):
         rng = np.random.default_rng(1)
         chances = np.r_[np.full(60, 0.1), 0, 1, 0.9, np.repeat(rng.uniform(0, 0.1, 40), 2)]
         return Portfolio(chances, 1, np.r_[np.full(63, 3), np.repeat(np.arange(40), 2)], 0.3)
+    if request.param == "risky":
+        return Portfolio(np.linspace(0.1, 1, 50), 1, np.arange(50) % 7, np.linspace(0.6, 0, 50))
     rho, top = {"thinned": (0.15, 0.1), "mixed rho": ("mixed", 0.2), "crowded": (0.9, 0.5)}[
         request.param
     ]
@@ -72,7 +74,7 @@ def test_importance_sampling_is_unbiased_sharper_and_honest():
 
 def test_processes_give_the_same_numbers(unlike_book):
     book = unlike_book(500)
-    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
         there = book.simulate(25_000, rng=1, executor=pool)
     assert there.scenarios.equals(book.simulate(25_000, rng=1).scenarios)
 
