@@ -23,6 +23,7 @@ class Race:
     agree: Callable[[Any, Any], bool]
     peer_seconds: Callable[[Any], float] | None = None
     peer_repeats: float = 1.0
+    calls: int = 1  # how many times each side does the job in one call
 
 
 @dataclass
@@ -35,23 +36,41 @@ class Budget:
 
 
 @dataclass
+class Deadline:
+    """A job with no peer, which fails by raising, and should take less than `seconds`."""
+
+    ours: Callable[[], Any]
+    seconds: float
+
+
+@dataclass
+class Endurance:
+    """A step done many times, over which the process must grow by less than `megabytes`."""
+
+    step: Callable[[], Any]
+    steps: int
+    megabytes: float
+
+
+@dataclass
 class Entry:
     job: str
     peer: str
     target: float | None
     scales: tuple[int, ...]
-    prepare: Callable[[int], Race | Budget]
+    prepare: Callable[[int], Race | Budget | Deadline | Endurance]
+    lengthy: bool
 
 
 class PeerMissing(Exception):
     """The peer is not installed. The message says how to get it."""
 
 
-def race(job, *, peer="", target=None, scales=(1, 10)):
+def race(job, *, peer="", target=None, scales=(1, 10), lengthy=False):
     """Register `prepare(scale)`. `target` is the least peer time over our time, at scale 1."""
 
     def register(prepare):
-        ENTRIES.append(Entry(job, peer, target, scales, prepare))
+        ENTRIES.append(Entry(job, peer, target, scales, prepare, lengthy))
         return prepare
 
     return register
