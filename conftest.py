@@ -10,6 +10,8 @@ import pytest
 os.environ["ACTKIT_OFFLINE"] = "1"
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
     os.environ.setdefault(variable, "1")
+# On a slow machine a progress bar would appear, and differ from a notebook's stored output.
+os.environ["TQDM_DISABLE"] = "1"
 
 CASES = Path(__file__).parent / "lessons" / "cases"
 

@@ -97,7 +97,18 @@ def _read(path: Path, section: str) -> _Page:
         notebook = nbformat.reads(text, as_version=4)
         # An answer box is of no use without a kernel.
         notebook.cells = [c for c in notebook.cells if not c.source.startswith("answer = None")]
+        _describe_figures(notebook)
     return _Page(f"{section}/{path.stem}.html", notebook)
+
+
+def _describe_figures(notebook: nbformat.NotebookNode) -> None:
+    """Give each figure its section's heading as alternative text."""
+    heading = ""
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            heading = [heading, *re.findall(r"^#+ (.*)", cell.source, re.MULTILINE)][-1]
+        else:
+            cell.metadata["alt"] = f"A figure in the section: {heading}"
 
 
 def _point_links_at_pages(body: str) -> str:

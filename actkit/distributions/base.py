@@ -53,7 +53,7 @@ class Distribution(ABC):
     @property
     def params(self) -> dict[str, Any]:
         """The constructor's arguments, by name."""
-        fields = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
+        fields: Any = dataclasses.fields(self) if dataclasses.is_dataclass(self) else ()
         return {field.name: getattr(self, field.name) for field in fields}
 
     def pdf(self, x: ArrayLike) -> Any:

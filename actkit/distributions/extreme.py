@@ -142,7 +142,7 @@ class GEV(_ExtremeValue):
             return 1.0
         if k * abs(self.xi) < 0.3:
             # The closed form cancels near xi = 0; this trapezoid rule is exact to rounding.
-            y = 0.2 * np.arange(-25, 300 + 50 * k)
+            y = 0.2 * np.arange(-25, 300 + 50 * k, dtype=np.float64)
             return float(0.2 * expm1_over(self.xi, y) ** k @ np.exp(-y - np.exp(-y)))
         terms = (
             math.comb(k, j) * (-1) ** (k - j) * special.gamma(1 - j * self.xi) for j in range(k + 1)

@@ -49,7 +49,7 @@ def _draw_tail(loss: Distribution, ax: Axes, label: str | None) -> None:
     positive = loss.sf(0.0)
     if positive == 0:
         raise ValueError('kind="sf" uses a log axis, and this loss is never above zero.')
-    x = np.geomspace(*loss.isf(positive * np.array([0.99, 1e-5])), 400)
+    x = np.geomspace(loss.isf(0.99 * positive), loss.isf(1e-5 * positive), 400)
     chance = loss.sf(x)
     ax.loglog(x[chance > 0], chance[chance > 0], label=label)
 

@@ -1,0 +1,87 @@
+"""`actkit lab` from an installed wheel, and a Chromium to use it with.
+
+ACTKIT_CHROMIUM names a browser that is not on PATH. ACTKIT_SCREENSHOTS names a folder for a picture
+of every explorer, in the light and the dark theme.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+ROOT = Path(__file__).parents[2]
+QUIET_FLAGS = [
+    "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking",
+    "--disable-component-update", "--disable-sync",
+]  # fmt: skip
+
+
+@pytest.fixture(scope="module")
+def browser():
+    names = [os.environ.get("ACTKIT_CHROMIUM", "chromium"), "chromium-browser"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    if program is None:
+        pytest.skip("no browser: install Chromium, or set ACTKIT_CHROMIUM to its path")
+    from playwright.sync_api import Error, sync_playwright
+
+    with sync_playwright() as playwright:
+        try:
+            chromium = playwright.chromium.launch(executable_path=program, args=QUIET_FLAGS)
+        except Error as error:
+            pytest.skip(f"no browser: {program} did not start ({error.message[:200]})")
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture(scope="module")
+def page(browser):
+    """A laptop's screen. Requests that would leave this computer are refused."""
+    context = browser.new_context(viewport={"width": 1366, "height": 768})
+    context.set_default_timeout(120_000)
+    context.route(re.compile(r"https?://(?!127\.0\.0\.1:)"), lambda route: route.abort())
+    yield context.new_page()
+    context.close()
+
+
+def install_wheel(scratch):
+    """Build the wheel, and install it apart from the checkout."""
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", scratch]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    (wheel,) = scratch.glob("*.whl")
+    pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index"]
+    subprocess.run([*pip, "--target", scratch / "site", wheel], check=True, capture_output=True)
+    return scratch / "site"
+
+
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    scratch = tmp_path_factory.mktemp("lab")
+    site, log = install_wheel(scratch), scratch / "server.log"
+    environment = {**os.environ, "PYTHONPATH": str(site)}
+    for name in ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "IPYTHONDIR"):
+        environment[name] = str(scratch / name.lower())
+    environment.pop("TQDM_DISABLE")
+    command = [
+        shutil.which("actkit", path=site / "bin"), "lab", "course", "--no-browser", "--allow-root",
+        "--ip=127.0.0.1", "--expose-app-in-browser", "--LabApp.extension_manager=readonly",
+    ]  # fmt: skip
+    with log.open("w") as output:
+        server = subprocess.Popen(
+            command, cwd=scratch, env=environment, stdout=output, stderr=output
+        )
+    try:
+        deadline = time.monotonic() + 180
+        pattern = r"(http://127\.0\.0\.1:\d+)/\S*\?token=([0-9a-f]{20,})"
+        while not (found := re.search(pattern, log.read_text())):
+            assert server.poll() is None and time.monotonic() < deadline, log.read_text()
+            time.sleep(0.2)
+        yield SimpleNamespace(address=found[0], origin=found[1], token=found[2], site=site)
+    finally:
+        server.terminate()
+        server.wait(60)
