@@ -15,11 +15,14 @@ def by_year(
     rows: pd.DataFrame, when: pd.Series, first_year: Any, last_year: Any
 ) -> tuple[pd.DataFrame, int]:
     """Return the rows with their scenarios, in date order if dated, and the number of years."""
+    when = _as_dates(when)
     name, dated = str(when.name), when.dtype.kind == "M"
     arguments.refuse_rows(name, when, when.isna(), "is missing", "Date every loss.")
     year = when.dt.year.to_numpy(dtype=float) if dated else _year_numbers(name, when)
     if year.size == 0 and None in (first_year, last_year):
         raise ValueError("The table has no rows. Give first_year and last_year, or some losses.")
+    if first_year is None or last_year is None:
+        _refuse_packed_dates(name, year)
     first = year.min() if first_year is None else _year("first_year", first_year)
     last = year.max() if last_year is None else _year("last_year", last_year)
     if not 0 <= last - first < _MOST_YEARS:
@@ -34,11 +37,43 @@ def by_year(
         f"is outside the years {first:.0f} to {last:.0f}",
         "Remove those rows, or widen first_year and last_year.",
     )
+    _doubt_stray_year(name, year)
     rows = rows.assign(scenario=(year - first).astype(np.int64), year=year.astype(np.int64))
     if dated and year.size:
         _doubt_part_years(name, when)
         rows = rows.iloc[when.argsort(kind="stable").to_numpy()]
     return rows, int(last - first) + 1
+
+
+def _as_dates(when: pd.Series) -> pd.Series:
+    """Convert periods and Python's own dates; leave anything else as it is."""
+    if isinstance(when.dtype, pd.PeriodDtype):
+        return when.dt.to_timestamp()
+    if when.dtype == object and pd.api.types.infer_dtype(when) in ("date", "datetime"):
+        return pd.to_datetime(when)
+    return when
+
+
+def _refuse_packed_dates(name: str, year: Floats) -> None:
+    """Taken as years, 20190314 and 20230101 would make forty thousand years, nearly all empty."""
+    for pattern, month in (("%Y%m", year), ("%Y%m%d", year // 100)):
+        if ((month >= 190001) & (month <= 220012) & (month % 100 >= 1) & (month % 100 <= 12)).all():
+            raise ValueError(
+                f"{name} holds numbers such as {year[0]:.0f}, which look like dates. Convert them "
+                f"with pd.to_datetime(..., format={pattern!r}), or if they do number years, give "
+                "first_year and last_year."
+            )
+
+
+def _doubt_stray_year(name: str, year: Floats) -> None:
+    seen = np.unique(year)
+    gaps = np.diff(seen)
+    if year.size >= 10 and gaps.max(initial=0) > max(10, (seen[-1] - seen[0]) / 2):
+        before, after = seen[gaps.argmax() :][:2]
+        arguments.doubt(
+            f"{name} has no loss between the years {before:.0f} and {after:.0f}. Those years count "
+            "as free of loss, so if a year is mistyped, yearly figures are far too low."
+        )
 
 
 def _year(name: str, value: Any) -> int:

@@ -62,7 +62,7 @@ def apply(treaty: Treaty, losses: LossTable, net: Net) -> tuple[Net, list[Recove
     reached = reached[np.argsort(units.first_row[reached], kind="stable")]
     large, scenario = subject[reached], units.scenario[reached]
     outside, returned, returned_totals = large, np.zeros(large.size), np.zeros(net.totals.size)
-    recoveries = []
+    recoveries: list[Recovery] = []
     for layer in reversed(layers):  # From the top, so that the lower layers stay where they are.
         outside = outside_layer(outside, layer.retention, layer.limit)
         recovery, unpaid, unpaid_totals = _recover(layer, large, scenario, losses.n_scenarios)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments
-from actkit.distributions import Distribution
+from actkit.arguments import Floats
 from actkit.losses import LossTable
 from actkit.reinsurance.cession import cede, doubt_level
 from actkit.reinsurance.treaties import Programme, treaties_of
@@ -50,10 +50,10 @@ def frontier(
         split = cede(losses, programme, loading=loading, sd_loading=sd_loading)
         for note in split.notes:
             arguments.doubt(note)
-        rows.append((split.cost, capital(split.net, level)))
+        rows.append((split.cost, capital(split.net.values, level)))
 
     cost, held = np.transpose(rows)
-    saved = capital(gross, level) - held
+    saved = capital(gross.values, level) - held
     no_worse = (cost <= cost[:, None]) & (held <= held[:, None])
     columns = {"cost": cost, "capital": held, "capital_saved": saved, "gain": rate * saved - cost}
     table = pd.DataFrame(columns, index=pd.Index([name for name, _ in named]))
@@ -61,9 +61,10 @@ def frontier(
     return table.rename_axis("programme") if table.index.nlevels == 1 else table
 
 
-def capital(loss: Distribution, level: float) -> float:
+def capital(years: Floats, level: float) -> float:
     """Return TVaR less the mean: premiums are taken to pay for the mean, and capital the rest."""
-    return float(loss.tvar(level) - loss.mean())
+    var = np.quantile(years, level, method="inverted_cdf")  # selects, where a full sort is slower
+    return float(var + np.maximum(years - var, 0.0).mean() / (1 - level) - years.mean())
 
 
 def describe(programme: Programme) -> str:
@@ -75,7 +76,7 @@ def _named(programmes: Any) -> list[tuple[Any, Programme]]:
     named: list[tuple[Any, Programme]] = []
     if isinstance(programmes, Mapping):
         named = list(programmes.items())
-    elif isinstance(programmes, Iterable):
+    elif isinstance(programmes, Iterable) and not isinstance(programmes, str):
         named = [(describe(treaties), treaties) for treaties in map(treaties_of, programmes)]
     if not named:
         raise ValueError(

@@ -12,8 +12,9 @@ from actkit.arguments import Floats
 from actkit.distributions import Distribution, Poisson, SimulatedDistribution
 from actkit.distributions.truncated import Truncated
 from actkit.losses import LossTable
-from actkit.reinsurance.cession import cede
-from actkit.reinsurance.treaties import ExcessOfLoss, Tower, Treaty
+from actkit.losses.units import Integers, add_up
+from actkit.reinsurance.pricing import Loadings, premiums
+from actkit.reinsurance.treaties import ExcessOfLoss, Tower, annual_terms, in_layer
 
 SIMULATED_YEARS = 10_000
 ENOUGH_YEARS = 1000  # a table of this many scenarios is used as it stands
@@ -25,40 +26,47 @@ class Outcome(NamedTuple):
     """A programme's result; `net` adds reinstatement premiums to `retained`."""
 
     retained: Floats
-    ceded: Floats
     net: Floats
     cost: float
-    layers: pd.DataFrame
+    rates_on_line: list[float]
 
 
 @dataclass(frozen=True)
 class Years:
-    """Each year's gross total, and the events above each retention that is on offer."""
+    """Each year's gross total, and the events above the lowest retention, in rising order.
+
+    A tower's yearly totals do not depend on the order of events, so a layer needs only those at the
+    end of the list. That makes `outcome` many times quicker than `cede`, with the same result.
+    """
 
     gross: SimulatedDistribution
-    above: dict[float, LossTable]
+    scenario: Integers
+    amount: Floats
+    retentions: list[float]
     rare_event: float  # the largest event of about one year in 500
     origin: str
 
-    def outcome(self, tower: Tower, then: list[Treaty], loading: float) -> Outcome:
-        """Apply a per-event tower, then treaties that need only the year's total."""
-        held = max(amount for amount in self.above if amount <= tower.layers[0].retention)
-        first = cede(self.above[held], tower, loading=loading)
-        left = np.maximum(self.gross.values - first.ceded.values, 0.0)
-        ceded, cost = first.ceded.values, first.cost
-        if then:
-            totals = pd.DataFrame({"scenario": np.arange(left.size), "amount": left})
-            second = cede(LossTable(totals, left.size), then, loading=loading)
-            left, ceded, cost = (
-                second.retained.values,
-                ceded + second.ceded.values,
-                cost + second.cost,
-            )
-        return Outcome(left, ceded, left + first.reinstatement_premiums.values, cost, first._table)
+    def outcome(self, tower: Tower, share: float, stop: float, loading: float) -> Outcome:
+        """Apply a per-event tower, a quota share, and an unlimited stop loss from `stop`."""
+        gross, loadings = self.gross.values, Loadings(loading)
+        left, reinstating, rates = gross, np.zeros(gross.size), []
+        for layer in tower.layers:
+            assert isinstance(layer, ExcessOfLoss)
+            start = np.searchsorted(self.amount, layer.retention)
+            to_layer = in_layer(self.amount[start:], layer.retention, layer.limit)
+            in_year = add_up(self.scenario[start:], to_layer, gross.size)
+            paid = in_layer(in_year, *annual_terms(layer))
+            restored = layer.premiums_to_reinstate(paid)
+            price = premiums(layer, float(paid.mean()), 0.0, float(restored.mean()), loadings)
+            left, reinstating = left - paid, reinstating + price["premium"] * restored
+            rates.append(price["rate_on_line"])
+        retained = np.clip((1 - share) * left, 0.0, stop)
+        cost = loading * float(np.mean(gross - retained))
+        return Outcome(retained, retained + reinstating, cost, rates)
 
 
 def two_layers(retention: float, first: float, second: float, reinstatements: int | None) -> Tower:
-    """Stack a layer of width `first` on the retention, and one of width `second` (or none) on it."""
+    """Stack layers of widths `first` and `second` (zero for none) on the retention."""
     terms = [(retention, first), (retention + first, second)]
     return Tower([ExcessOfLoss(d, w, reinstatements=reinstatements) for d, w in terms if w])
 
@@ -73,8 +81,7 @@ def years_of(losses: LossTable, threshold: float | None = None) -> Years:
         raise ValueError(f"losses has {paid.size} amounts above zero, and at least 2 are needed.")
     lowest = round_amounts(np.quantile(paid, max(0.5, 1 - _LARGE_PER_YEAR * n / paid.size)))[0]
     if n >= ENOUGH_YEARS:
-        order = np.argsort(units.first_row)
-        rows = pd.DataFrame({"scenario": units.scenario[order], "amount": events[order]})
+        rows = pd.DataFrame({"scenario": units.scenario, "amount": events})
         return _held(losses.total().values, rows, lowest, f"Your {n:,} years, as given.")
 
     severity, model = _severity(paid, threshold)
@@ -132,6 +139,7 @@ def _held(gross: Floats, rows: pd.DataFrame, lowest: float, origin: str) -> Year
     largest = np.zeros(gross.size)
     np.maximum.at(largest, rows["scenario"].to_numpy(), rows["amount"].to_numpy())
     usual, rare = np.maximum(np.quantile(largest, [0.9, 0.998]), 3 * lowest)
-    retentions = round_amounts(lowest, max(usual, rare / 10), most=10)
-    above = {d: LossTable(rows[rows["amount"] > d], gross.size) for d in retentions}
-    return Years(SimulatedDistribution(gross), above, float(rare), origin)
+    retentions = round_amounts(lowest, max(usual, rare / 3), most=12)
+    large = rows[rows["amount"] > lowest].sort_values("amount")
+    scenario, amount = large["scenario"].to_numpy(), large["amount"].to_numpy()
+    return Years(SimulatedDistribution(gross), scenario, amount, retentions, float(rare), origin)

@@ -66,7 +66,8 @@ def reinstatement_premiums(premium: int, second: int, rate: int) -> Calculation:
         working=rf"""
             The layer pays 10, {second - 5}, 0 and 2, which is {paid} in all. Restoring the first 10
             costs one whole premium. The other {paid - 10} is restored at the second rate, so the
-            total is ${premium} + {rate / 100:g} \times {premium} \times {paid - 10}/10 = {answer:g}$.
+            total is
+            ${premium} + {rate / 100:g} \times {premium} \times {paid - 10}/10 = {answer:g}$.
             """,
         code=f"""
             paid = np.clip(np.array([18, {second}, 3, 7]) - 5, 0, 10).sum()

@@ -7,12 +7,10 @@ from typing import Any
 import numpy as np
 
 from actkit import arguments, datasets
-from actkit.distributions import SimulatedDistribution
 from actkit.losses import LossTable
 from actkit.reinsurance.choice import capital
 from actkit.reinsurance.designer import Outcome, history, round_amounts, two_layers, years_of
 from actkit.reinsurance.plots import draw_parties, draw_tower, mark_programme
-from actkit.reinsurance.treaties import QuotaShare, StopLoss, Treaty
 from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, finish, plain, short
@@ -43,20 +41,25 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
     if not isinstance(losses, LossTable):
         remark = "" if years is not None else " With no years given, the data count as one year."
         losses = history(losses, years, events)
+    elif years is not None or events is not None:
+        raise ValueError("losses is a LossTable, which has its own years and events: omit both.")
     held = years_of(losses, threshold)
-    gross_capital = capital(held.gross, LEVEL)
-    retentions = list(held.above)
+    gross_capital = capital(held.gross.values, LEVEL)
+    retentions = held.retentions
     limits = round_amounts(retentions[0], held.rare_event, most=20)
-    label = f"Loss in a year ({plain(unit[:18])})" if unit else "Loss in a year"
+    label = (
+        f"Loss in a year ({plain(unit if len(unit) <= 20 else unit[:19] + '…')})"
+        if unit
+        else "Loss in a year"
+    )
 
     def settle(retention: float, terms: tuple[Any, ...]) -> Outcome:
         first, second, reinstatements, share, stop, loading = terms
-        then: list[Treaty] = [QuotaShare(share)] if share else []
-        then += [StopLoss(stop)] if math.isfinite(stop) else []
-        return held.outcome(two_layers(retention, first, second, reinstatements), then, loading)
+        tower = two_layers(retention, first, second, reinstatements)
+        return held.outcome(tower, share, stop, loading)
 
     def trade_off(outcome: Outcome) -> tuple[float, float]:
-        return outcome.cost, gross_capital - capital(SimulatedDistribution(outcome.net), LEVEL)
+        return outcome.cost, gross_capital - capital(outcome.net, LEVEL)
 
     @lru_cache(maxsize=64)
     def curve(terms: tuple[Any, ...]) -> arguments.Floats:
@@ -71,22 +74,22 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
         cost, saved = trade_off(outcome)
         tower = two_layers(retention, first, second, reinstatements)
         draw_tower(axes[0], tower, retentions[0] / 2, 4 * limits[-1])
-        retained, ceded = SimulatedDistribution(outcome.retained), outcome.ceded
-        parties = {"Gross": held.gross, "Cedent": retained}
-        draw_parties(axes[1], parties | {"Reinsurers": SimulatedDistribution(ceded)}, label)
+        gross = held.gross.values
+        draw_parties(axes[1], gross, outcome.retained, gross - outcome.retained, label)
         _draw_trade_off(axes[2], curve(terms), (cost, saved), gross_capital)
-        rates = " and ".join(f"{rate:.1%}" for rate in outcome.layers["rate_on_line"])
+        idle = " A layer at 0.0% is all but untouched in these years, so its price is unreliable."
+        rates = " and ".join(f"{rate:.1%}" for rate in outcome.rates_on_line)
         return (
             f"Cost {short(cost)} a year. Capital (TVaR 99% less the mean) goes from "
             f"{short(gross_capital)} to {short(gross_capital - saved)}; at 10% a year for capital, "
-            f"the gain is {short(COST_OF_CAPITAL * saved - cost)}. Rate on line {rates}. "
-            f"{held.origin}{remark}"
+            f"the gain is {short(COST_OF_CAPITAL * saved - cost)}. Rate on line {rates}."
+            f"{idle if min(outcome.rates_on_line) < 0.0005 else ''} {held.origin}{remark}"
         )
 
     stops = held.gross.quantile([0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.98, 0.99, 0.995])
     stop_options = [*sorted({float(f"{stop:.2g}") for stop in stops}), math.inf]
     controls: dict[str, Control] = {
-        "retention": Slider("Retention", retentions, retentions[len(retentions) // 2]),
+        "retention": Slider("Retention", retentions, retentions[len(retentions) // 3]),
         "first": Slider("First layer's limit", limits, held.rare_event / 9),
         "second": Slider("Second layer's limit", [0.0, *limits], limits[-1], _or_none),
         "reinstatements": Choice("Reinstatements", _REINSTATEMENTS),

@@ -1,14 +1,13 @@
 """Pictures of a tower, of both parties' losses, and of cost against capital."""
 
 import math
-from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
 from actkit import arguments
-from actkit.distributions import SimulatedDistribution
+from actkit.arguments import Floats
 from actkit.reinsurance.cession import Cession
 from actkit.reinsurance.treaties import ExcessOfLoss, Layer, StopLoss, Tower, basis
 from actkit.ui.style import BLUE, GREY, INK, ORANGE, RED, axes_or_new, finish, plain, short
@@ -18,6 +17,8 @@ _KEPT, _LAYERS = "#CFE3F0", (ORANGE, "#F3CE7A")
 
 def plot_tower(tower: Tower | Layer, ax: Axes | None = None, *, top: float | None = None) -> Axes:
     """Draw who pays each slice of a loss up to `top`: the layers in orange, the cedent in blue."""
+    if not isinstance(tower, Tower | Layer):
+        raise ValueError(f"tower must be a Tower or one layer, not a {type(tower).__name__}.")
     stacked = tower if isinstance(tower, Tower) else Tower([tower])
     last = stacked.layers[-1]
     reach = last.retention + (last.limit if math.isfinite(last.limit) else last.retention or 1.0)
@@ -56,20 +57,22 @@ def plot_parties(split: Cession, ax: Axes | None = None, *, label: str = "Loss i
     """Draw the chance that a year's gross, retained and ceded losses exceed each amount."""
     if not isinstance(split, Cession):
         raise ValueError(f"split must be the result of cede, not a {type(split).__name__}.")
-    parties = {"Gross": split.gross, "Cedent": split.retained, "Reinsurers": split.ceded}
-    return draw_parties(axes_or_new(ax), parties, plain(label))
+    gross, retained, ceded = split.gross.values, split.retained.values, split.ceded.values
+    return draw_parties(axes_or_new(ax), gross, retained, ceded, plain(label))
 
 
-def draw_parties(ax: Axes, parties: Mapping[str, SimulatedDistribution], label: str) -> Axes:
-    """Draw three exceedance curves, the gross one first."""
-    gross = next(iter(parties.values()))
-    rarest = min(0.1, max(10 / gross.n, 1e-4))
-    right = 1.03 * gross.quantile(1 - rarest) or 1.0
+def draw_parties(ax: Axes, gross: Floats, retained: Floats, ceded: Floats, label: str) -> Axes:
+    """Draw the exceedance curves of three sets of yearly totals."""
+    rarest = min(0.1, max(10 / gross.size, 1e-4))
+    right = 1.03 * float(np.quantile(gross, 1 - rarest)) or 1.0
     amounts = np.linspace(0, right, 300)
-    looks = ((GREY, "--"), (BLUE, "-"), (ORANGE, "-."))
-    for (name, loss), (colour, dashes) in zip(parties.items(), looks, strict=True):
-        chances = np.maximum(loss.sf(amounts), rarest / 10)
-        ax.plot(amounts, chances, color=colour, linestyle=dashes, label=name)
+    for name, years, colour, dashes in [
+        ("Gross", gross, GREY, "--"),
+        ("Cedent", retained, BLUE, "-"),
+        ("Reinsurers", ceded, ORANGE, "-."),
+    ]:
+        chances = 1 - np.searchsorted(np.sort(years), amounts, side="right") / years.size
+        ax.plot(amounts, np.maximum(chances, rarest / 10), c=colour, ls=dashes, label=name)
     ax.set(xlim=(0, right), yscale="log", ylim=(rarest, 1.3))
     return finish(ax, label, "Chance of exceeding it", "Both parties", legend="upper right")
 
@@ -88,11 +91,10 @@ def plot_frontier(
     legend = None if label is None else plain(label)
     (line,) = ax.plot(cost.iloc[order], saved.iloc[order], "o-", markersize=4, label=legend)
     if not efficient.all():
-        hollow = {"markersize": 4, "markerfacecolor": "none", "color": line.get_color()}
-        ax.plot(cost[~efficient], saved[~efficient], "o", **hollow)
+        ax.plot(cost[~efficient], saved[~efficient], "o", ms=4, mfc="none", c=line.get_color())
     for place in order if names else []:
         name = table.index[place]
-        text = short(name) if isinstance(name, float | np.number) else plain(name)
+        text = short(float(name)) if isinstance(name, float | np.number) else plain(name)
         ax.annotate(
             text, (cost.iloc[place], saved.iloc[place]), (5, -10),
             textcoords="offset points", fontsize=8, color=INK,

@@ -21,6 +21,18 @@ def test_quiet_years_at_either_end_count():
     assert "event" in losses.frame
 
 
+@pytest.mark.parametrize("convert", [lambda d: d.date, lambda d: d.to_period("D")])
+def test_plain_dates_and_periods_are_dates(convert):
+    claims = pd.DataFrame({"year": convert(pd.to_datetime(["2020-12-30", "2018-01-01"]))})
+    assert LossTable.from_years(claims.assign(amount=[1, 2])).total().values.tolist() == [2, 0, 1]
+
+
+def test_a_mistyped_year_is_doubted():
+    claims = pd.DataFrame({"year": [2020, 2021, 2022] * 4 + [202], "amount": 1.0})
+    with pytest.warns(DoubtWarning, match="between the years 202 and 2020"):
+        LossTable.from_years(claims)
+
+
 def test_a_part_year_is_doubted():
     claims = pd.DataFrame({"year": pd.date_range("2019-01-01", "2020-06-30"), "amount": 1.0})
     with pytest.warns(DoubtWarning, match="incomplete"):
@@ -34,6 +46,8 @@ def test_a_part_year_is_doubted():
         ([2020, 2020.5], {}, "not a whole year"),
         (["2020", "last year"], {}, "not a whole year or a date in row 1"),
         ([2020, 2021], {"last_year": 2020}, "outside the years"),
+        ([20190314, 20230101], {}, "look like dates"),
+        ([201903, 202301], {}, "look like dates"),
         ([1, 10**9], {}, "there must be from 1 to"),
     ],
 )

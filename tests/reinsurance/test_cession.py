@@ -203,3 +203,11 @@ def test_the_frontier_marks_dominated_programmes():
     assert result["capital"].tolist() == pytest.approx([980.1, 490.05, 490.05, 0])
     assert result["efficient"].tolist() == [True, False, True, True]
     assert result["gain"].idxmax() == "all"
+
+
+@pytest.mark.parametrize("level", [0.5, 0.9, 0.9537, 0.99])
+def test_capital_is_tvar_less_the_mean_even_with_ties(level):
+    losses = table(np.random.default_rng(1).pareto(2, 300).round(), np.arange(300), 300)
+    gross = losses.total()
+    capital = frontier(losses, [[]], level=level)["capital"].iloc[0]
+    assert capital == pytest.approx(gross.tvar(level) - gross.mean())

@@ -10,13 +10,16 @@ from actkit.reinsurance import QuotaShare, StopLoss, cede, explore, frontier
 from actkit.reinsurance.designer import history, two_layers, years_of
 
 
-def test_the_designers_short_cut_gives_the_result_of_cede():
+@pytest.mark.parametrize("reinstatements", [None, 0, 2])
+def test_the_designers_short_cut_gives_the_result_of_cede(reinstatements):
     losses = ak.aggregate.simulate(ak.Poisson(40), ak.Pareto(2, 10), 1000, rng=1)
     years = years_of(losses)
-    tower, then = two_layers(list(years.above)[1], 20, 100, 1), [QuotaShare(0.2), StopLoss(350)]
-    outcome, split = years.outcome(tower, then, 0.3), cede(losses, [tower, *then], loading=0.3)
+    tower = two_layers(years.retentions[0], 20, 100, reinstatements)
+    outcome = years.outcome(tower, share=0.2, stop=350, loading=0.3)
+    split = cede(losses, [tower, QuotaShare(0.2), StopLoss(350)], loading=0.3)
     assert outcome.net == pytest.approx(split.net.values)
-    assert outcome.ceded == pytest.approx(split.ceded.values)
+    assert outcome.retained == pytest.approx(split.retained.values)
+    assert outcome.rates_on_line == pytest.approx(split.layers["rate_on_line"].tolist()[:2])
     assert outcome.cost == pytest.approx(split.cost)
 
 
@@ -48,9 +51,8 @@ def test_an_upload_with_dates_and_a_missing_amount():
     explorer, file = explore(), io.BytesIO()
     claims.to_csv(file, index=False)
     panel = explorer._upload
-    panel.file.value = [
-        {"name": "c.csv", "type": "", "size": 1, "content": file.getbuffer(), "last_modified": 0}
-    ]
+    about = {"name": "c.csv", "type": "", "size": 1, "last_modified": pd.Timestamp("2023")}
+    panel.file.value = [about | {"content": file.getbuffer()}]
     assert "count as one year" in explorer._text
     panel.pickers["years"].value = "Date"
     assert "missing value: 1" in panel.status.value

@@ -18,3 +18,12 @@ def test_the_ten_programmes_follow_the_formula():
         paid = kept if party == "insurer" else gross - kept
         expected = np.quantile(paid, levels, method="inverted_cdf")
         assert row["p1":].to_numpy() == pytest.approx(expected, abs=1e-6)
+
+
+def test_the_printed_table_has_the_layout_of_ours():
+    printed = ak.reinsurance.singapore_programmes()
+    terms = ["quota_retained", "policy_retention", "portfolio_retention"]
+    assert printed.loc["reinsurer"][terms].equals(printed.loc["insurer"][terms])
+    assert printed.loc[("insurer", 9), terms].tolist() == [0.75, 10_000, 200_000]
+    assert printed.loc[("reinsurer", 5), "p90"] == 97_587
+    assert np.isnan(printed.loc[("reinsurer", 7), "p1"])
