@@ -49,7 +49,18 @@ class AmountsFit:
         self.joint = JointLikelihood(margins, self.present, self.family, truncation)
         self.top: Maximum = self.joint.maximise(np.concatenate([m.point for m in self.alone]))
         self.covariance = self.top.covariance()
-        self.notes = convergence_notes("Severities and copula", self.top)
+        self.notes = convergence_notes("Severities and copula", self.top, self._collapse())
+
+    def _collapse(self) -> str | None:
+        """Name the usual cause of failure in a small file: a likelihood with no upper bound."""
+        correlation = self.joint.dependence(self.top.point)[0]
+        if correlation is None or np.linalg.eigvalsh(correlation)[0] > 0.01:
+            return None
+        return (
+            "The copula collapsed, with one claim type an exact function of others. "
+            f"{len(self.joint.linked):,} accidents with several types are too few for it, or one "
+            "amount is computed from another. Merge some types, or use copula='independence'."
+        )
 
     def severities(self) -> dict[str, Severity]:
         fitted = {}
@@ -87,22 +98,25 @@ class AmountsFit:
         return Copula(self.family, correlation, df, estimation)
 
     def _copula_notes(self, correlation: Floats, df: float) -> list[str]:
-        notes = []
+        notes, never, seldom = [], [], []
         for i, j in combinations(range(len(self.names)), 2):
             pair = f"{self.names[i]!r} and {self.names[j]!r}"
             together = np.count_nonzero(self.present[:, i] & self.present[:, j])
             if together == 0:
-                notes.append(
-                    f"{pair} never occur together, so their correlation is not estimated. "
-                    "They are taken as independent given the other types."
-                )
+                never.append(pair)
             elif together < FEW_PAIRS:
-                notes.append(
-                    f"{pair} occur together in only {together} of the accidents, too few to "
-                    "estimate their correlation well."
-                )
+                seldom.append(f"{pair} ({together})")
             elif abs(correlation[i, j]) > 0.998:
                 notes.append(f"{pair} move in lockstep. Is one computed from the other?")
+        if never:
+            notes.append(
+                f"{'; '.join(never)} never occur together, so no correlation is estimated for "
+                "them. They are taken as independent given the other types."
+            )
+        if seldom:
+            notes.append(
+                f"Too few accidents join {'; '.join(seldom)} to estimate their correlation well."
+            )
         if self.family == "t" and not self.top.free[-1]:
             verdict = "the normal copula fits as well" if df > 2 else "the data ask for fewer"
             notes.append(
@@ -133,10 +147,11 @@ class AmountsFit:
         implied = seen / np.exp(log_chances)
         share, weights = seen.sum() / implied.sum(), implied / implied.sum()
         margin = np.exp(min(1.96 * np.sqrt(max(weights @ spread @ weights, 0.0)), 50))
+        interval = f" (95% interval {share / margin:.0%} to {min(share * margin, 1):.0%})"
         note = (
-            f"Fitted to totals of {self.joint.truncation:,g} or more. The model describes all "
-            f"accidents, and puts the recorded ones at {share:.0%} of them (95% interval "
-            f"{share / margin:.0%} to {min(share * margin, 1):.0%}). The rest is extrapolation."
+            f"Fitted to totals of {self.joint.truncation:,.10g} or more. If the model is right, "
+            f"they are {share:.0%} of all accidents{interval if self.top.converged else ''}. "
+            "The rest is extrapolation."
         )
         if margin > 1.5:
             arguments.doubt(note)

@@ -13,7 +13,7 @@ from scipy.linalg import block_diag
 
 from actkit.arguments import Floats
 from actkit.hierarchical.estimation.basis import Basis
-from actkit.hierarchical.estimation.estimate import Estimate, report
+from actkit.hierarchical.estimation.estimate import Estimate, first_few, report
 from actkit.hierarchical.estimation.newton import Derivatives, Maximum, maximise
 
 FAMILIES = {
@@ -52,12 +52,12 @@ class CountLikelihood:
         )
         return log.sum() + factor, np.append(self.x.T @ d_eta, d_k.sum() + factor_k), hessian
 
-    def gamma_factors(self, k: float) -> tuple[float, float, float]:
+    def gamma_factors(self, k: float) -> Floats:
         """Return the part of the likelihood that is free of the mean, and two derivatives."""
         j = np.arange(self.rows_above.size)
         slope = j / (1 + j * k)
-        weight = self.rows_above
-        return weight @ np.log1p(j * k) + self.constant, weight @ slope, -weight @ slope**2
+        sums = np.array([np.log1p(j * k), slope, -(slope**2)]) @ self.rows_above
+        return sums + [self.constant, 0, 0]
 
 
 def _terms(y: Floats, eta: Floats, k: float) -> tuple[Floats, ...]:
@@ -205,7 +205,7 @@ def _report(title: str, top: Maximum, basis: Basis) -> Estimate:
     if not lost:
         return estimate
     note = (
-        f"{title}: no finite estimate exists for {', '.join(map(repr, lost))}, because some "
+        f"{title}: no finite estimate exists for {first_few(lost)}, because some "
         "category has no claims at all and its fitted rate is zero. Merge it with another."
     )
     return replace(estimate, notes=(*estimate.notes, note))

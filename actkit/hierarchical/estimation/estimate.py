@@ -1,5 +1,6 @@
 """What an estimator hands back, before it is dressed as a layer of the model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -34,11 +35,20 @@ def report(
     return Estimate(values, covariance, top.value, top.converged, tuple(notes))
 
 
-def convergence_notes(title: str, top: Maximum) -> list[str]:
+def convergence_notes(title: str, top: Maximum, cause: str | None = None) -> list[str]:
     if top.converged:
         return []
-    return [
-        f"{title}: the fit did not converge, so these are not maximum-likelihood estimates. "
+    cause = cause or (
         "The likelihood was still rising when the search stopped, which usually means more "
         "parameters than the data can support, or many tied values. Try a simpler model."
+    )
+    return [
+        f"{title}: the fit did not converge, so these are not maximum-likelihood estimates, and "
+        f"they have no standard errors. {cause}"
     ]
+
+
+def first_few(names: Sequence[object], total: int | None = None) -> str:
+    """List up to five names for a message, and count the rest of `total`."""
+    rest = (len(names) if total is None else total) - 5
+    return ", ".join(map(repr, names[:5])) + (f" and {rest:,} more" if rest > 0 else "")

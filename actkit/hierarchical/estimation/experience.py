@@ -129,7 +129,10 @@ def refuse_other_index(name: str, values: Any, other: Any) -> None:
 def read_amounts(claims: pd.DataFrame, amount: Any) -> Floats:
     if not isinstance(claims, pd.DataFrame) or len(claims) == 0:
         raise ValueError("claims must be a DataFrame with a row for each claim, and at least one.")
-    column = values_of(claims, "amount", amount)
+    if np.ndim(amount) == 0:
+        column = named_column(claims, amount, "Name the claims' column of amounts with amount=.")
+    else:
+        column = values_of(claims, "amount", amount)
     name = f"The claim amount ({arguments.name_of(column, 'amount')!r})"
     amounts = arguments.sample(name, column)
     cure = "A GB2 describes positive amounts: remove nil claims, and net recoveries off first."
@@ -145,13 +148,17 @@ def _refuse_many_types(column: str, count: int) -> None:
         )
 
 
-def _labels(table: pd.DataFrame, argument: str, name: str, when_none: str) -> pd.Series:
+def named_column(table: pd.DataFrame, name: str, cure: str) -> pd.Series:
+    """Return a column. If there is none, the error ends with `cure`."""
     try:
-        column = arguments.column(table, name)
+        return arguments.column(table, name)
     except ValueError as error:
-        cure = f"Name the claims' column with {argument}=, or pass {argument}=None {when_none}."
         raise ValueError(f"{error} {cure}") from None
-    return as_labels(f"Column {name!r} of the claims", column)
+
+
+def _labels(table: pd.DataFrame, argument: str, name: str, when_none: str) -> pd.Series:
+    cure = f"Name the claims' column with {argument}=, or pass {argument}=None {when_none}."
+    return as_labels(f"Column {name!r} of the claims", named_column(table, name, cure))
 
 
 def as_labels(name: str, column: pd.Series) -> pd.Series:
@@ -167,11 +174,8 @@ def as_labels(name: str, column: pd.Series) -> pd.Series:
 
 def _policy_rows(policies: pd.DataFrame, claims: pd.DataFrame, on: list[str]) -> NDArray[np.intp]:
     def keys(table: pd.DataFrame, which: str) -> pd.MultiIndex:
-        try:
-            columns = [arguments.column(table, name) for name in on]
-        except ValueError as error:
-            cure = "Name the columns that identify a policy row in both tables with on=."
-            raise ValueError(f"In the {which}: {error} {cure}") from None
+        cure = f"The {which} need it: name the columns that the two tables share with on=."
+        columns = [named_column(table, name, cure) for name in on]
         labels = [as_labels(f"Column {c.name!r} of the {which}", c) for c in columns]
         return pd.MultiIndex.from_arrays(labels)
 
@@ -190,5 +194,6 @@ def _policy_rows(policies: pd.DataFrame, claims: pd.DataFrame, on: list[str]) ->
             f"No policy row has {first}. Add the missing policies or remove those claims; if you "
             "kept only some years of the policies, keep the same years of the claims."
         )
-        arguments.refuse_rows("claims", claims, rows < 0, "has a claim without a policy", cure)
+        problem = "has a claim without a policy"
+        arguments.refuse_rows("The claims table", claims, rows < 0, problem, cure)
     return rows

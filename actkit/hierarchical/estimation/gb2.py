@@ -20,6 +20,7 @@ from actkit.hierarchical.estimation.newton import Derivatives, Maximum, maximise
 SHAPE_RANGE = (0.02, 10_000.0)
 # Half the 95% point of a chi-square with two degrees of freedom.
 LOGNORMAL_GAIN = 2.996
+MANY_TIES, TIED_SHARE = 10, 0.1
 _SIGN = np.array([1.0, -1.0])
 
 
@@ -189,7 +190,18 @@ class GB2Likelihood:
                 f"{subject} has an infinite mean, because alpha2 ({alpha[1]:.3g}) is not above "
                 f"sigma ({sigma:.3g}). Price it only with a policy limit."
             )
-        return notes
+        return notes + self._tie_notes()
+
+    def _tie_notes(self) -> list[str]:
+        values, counts = np.unique(self.log_y, return_counts=True)
+        tied, n = counts.max(), len(self.log_y)
+        if tied < max(MANY_TIES, TIED_SHARE * n):
+            return []
+        return [
+            f"{tied:,} of the {n:,} {self.label!r} claims are exactly "
+            f"{np.exp(values[counts.argmax()]):,.10g}. A GB2 has no spikes, and may bend to fit "
+            "this one. Is it a limit, a deductible or a standard estimate?"
+        ]
 
 
 def _loose_shapes(top: Maximum) -> NDArray[np.bool_]:

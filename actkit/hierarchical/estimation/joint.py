@@ -15,6 +15,7 @@ from actkit.hierarchical.estimation.newton import Derivatives, Maximum, maximise
 from actkit.hierarchical.estimation.numerical import (
     STEP,
     central_slopes,
+    forward_slopes,
     maximise_sparingly,
     second_differences,
 )
@@ -151,20 +152,25 @@ class JointLikelihood:
             chances.append(self._chance(values, tuple(correlation[np.ix_(types, types)].flat), df))
         return np.log(chances)
 
+    def _truncation_term(self, point: Floats) -> float:
+        return float(self.accidents @ self.log_chances(point))
+
     def value(self, point: Floats) -> float:
-        truncated = self.accidents @ self.log_chances(point) if self.truncation else 0.0
+        truncated = self._truncation_term(point) if self.truncation else 0.0
         return self._margins_alone(point)[0] + self.copula_term(point)[0] - truncated
 
-    def gradient(self, point: Floats) -> Floats:
+    def gradient(self, point: Floats, rough: bool = False) -> Floats:
         gradient = self._margins_alone(point)[1] + self.copula_term(point)[1]
-        if self.truncation:
+        if self.truncation and rough:
+            gradient -= forward_slopes(self._truncation_term, point)
+        elif self.truncation:
             gradient -= self.accidents @ central_slopes(self.log_chances, point)
         return gradient
 
     def hessian(self, point: Floats) -> Floats:
         hessian = central_slopes(lambda moved: self.copula_term(moved)[1], point)
         if self.truncation:
-            hessian -= second_differences(lambda at: self.accidents @ self.log_chances(at), point)
+            hessian -= second_differences(self._truncation_term, point)
         return self._margins_alone(point)[2] + (hessian + hessian.T) / 2
 
     def _margins_alone(self, point: Floats) -> Derivatives:

@@ -9,7 +9,7 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.hierarchical.estimation.basis import Basis
-from actkit.hierarchical.estimation.estimate import Estimate, report
+from actkit.hierarchical.estimation.estimate import Estimate, first_few, report
 from actkit.hierarchical.estimation.newton import Derivatives, maximise
 
 TITLE = "Claim types"
@@ -19,7 +19,7 @@ def logit_regression(
     outcomes: NDArray[np.intp], labels: Sequence[str], matrix: Floats, names: Sequence[str]
 ) -> Estimate:
     """Fit P(outcome m) proportional to exp(x'beta_m), with beta zero for the last label."""
-    basis = Basis(matrix, names, "claim_type")
+    basis = Basis(matrix, names, "types")
     x, others = basis.columns, len(labels) - 1
     chosen = outcomes[:, None] == np.arange(len(labels))
 
@@ -42,7 +42,7 @@ def logit_regression(
 
     stderr = estimate.stderr.reshape(others, basis.width)
     lost = [
-        f"{', '.join(map(repr, terms))} in {label!r} ({count:,} accidents)"
+        f"{first_few(terms)} in {label!r} ({count:,} accidents)"
         for label, count, row in zip(labels, seen, stderr, strict=False)
         if (terms := basis.runaways(row))
     ]

@@ -15,15 +15,15 @@ STEP = 1e-4
 
 class Likelihood(Protocol):
     def value(self, point: Floats) -> float: ...
-    def gradient(self, point: Floats) -> Floats: ...
+    def gradient(self, point: Floats, rough: bool) -> Floats: ...
     def hessian(self, point: Floats) -> Floats: ...
 
 
 def maximise_sparingly(
     likelihood: Likelihood, point: Floats, lower: Floats, upper: Floats
 ) -> Maximum:
-    """Climb by BFGS updates of the Hessian. Only the true Hessian may declare convergence."""
-    climb = _Climb(likelihood, point)
+    """Climb by BFGS updates of the Hessian. Only the full derivatives declare convergence."""
+    climb = _Climb(likelihood, point, rough=True)
     for _ in range(4):
         point = maximise(climb, point, lower, upper, tolerance=1e-4).point
         climb = _Climb(likelihood, point)
@@ -37,17 +37,17 @@ def maximise_sparingly(
 class _Climb:
     """An objective that starts from the true Hessian and learns from each better point."""
 
-    def __init__(self, likelihood: Likelihood, point: Floats) -> None:
-        self.likelihood, self.point = likelihood, point
+    def __init__(self, likelihood: Likelihood, point: Floats, rough: bool = False) -> None:
+        self.likelihood, self.point, self.rough = likelihood, point, rough
         with np.errstate(all="ignore"):
-            self.value, self.gradient = likelihood.value(point), likelihood.gradient(point)
+            self.value, self.gradient = likelihood.value(point), likelihood.gradient(point, rough)
             self.first_hessian = np.nan_to_num(likelihood.hessian(point))
         self.information = positive_inverse(positive_inverse(-self.first_hessian, 1e-10), 1e-12)
 
     def __call__(self, point: Floats) -> Derivatives:
         value = self.likelihood.value(point)
         if value > self.value:
-            gradient = self.likelihood.gradient(point)
+            gradient = self.likelihood.gradient(point, self.rough)
             if not np.isfinite(gradient).all():
                 return -np.inf, self.gradient, -self.information
             self._learn(point - self.point, self.gradient - gradient)
@@ -68,6 +68,13 @@ def central_slopes(function: Callable[[Floats], Floats], point: Floats) -> Float
     """Return the Jacobian of `function` by central differences."""
     shifts = STEP * np.eye(point.size)
     return np.column_stack([function(point + h) - function(point - h) for h in shifts]) / (2 * STEP)
+
+
+def forward_slopes(function: Callable[[Floats], float], point: Floats) -> Floats:
+    """Return the gradient of `function` roughly, at half the cost."""
+    step = STEP / 300
+    moved = np.array([function(point + shift) for shift in step * np.eye(point.size)])
+    return (moved - function(point)) / step
 
 
 def second_differences(function: Callable[[Floats], float], point: Floats) -> Floats:

@@ -12,9 +12,10 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.hierarchical.design import Design
 from actkit.hierarchical.estimation.counts import FAMILIES, count_regression
-from actkit.hierarchical.estimation.estimate import Estimate
+from actkit.hierarchical.estimation.estimate import Estimate, first_few
 from actkit.hierarchical.estimation.experience import (
     as_labels,
+    named_column,
     read_amounts,
     refuse_other_index,
     values_of,
@@ -26,6 +27,7 @@ from actkit.hierarchical.parameters import Estimation
 
 Formula = str | Design
 LARGEST_COUNT = 1_000_000
+FEW_GROUPS = 15
 
 
 def fit_counts(
@@ -51,24 +53,28 @@ def fit_counts(
     arguments.one_of("family", family, FAMILIES)
     policies = as_table(policies)
     counts = _read_counts(values_of(policies, "count", count))
-    if exposure is not None and arguments.find_column(policies.columns, exposure) is None:
-        _missing(policies, exposure, "Name it with exposure=, or pass exposure=None for 1 each.")
+    if exposure is not None:
+        named_column(
+            policies, exposure, "Name it with exposure=, or pass exposure=None for 1 each."
+        )
     years = read_exposure(policies, exposure)
     groups = _read_groups(policies, group or "policy") if family == "random_effects" else None
     design = learn(formula, policies)
     found = count_regression(counts, design.matrix(policies), design.names, years, family, groups)
 
-    width = len(design.names)
-    shown = np.append(np.ones(width, bool), [0 < value < np.inf for value in found.values[width:]])
-    estimation = record(found, len(policies), found.stderr[shown.astype(bool)])
-    return Counts(design, found.values[:width], *found.values[width:], estimation=estimation)
+    if groups is not None and groups.max() + 1 < FEW_GROUPS:
+        note = (
+            f"The random effects rest on only {groups.max() + 1} values of {group or 'policy'!r}, "
+            "too few to estimate their spread. Is that the column that identifies a policyholder?"
+        )
+        found = replace(found, notes=(*found.notes, note))
 
-
-def _missing(table: pd.DataFrame, name: str, cure: str) -> None:
-    try:
-        arguments.column(table, name)
-    except ValueError as error:
-        raise ValueError(f"{error} {cure}") from None
+    coefficients, extra = np.split(found.values, [len(design.names)])
+    # An infinite r or an effect_sd of zero is not among the layer's parameters.
+    kept = np.append(np.ones(coefficients.size, bool), (extra > 0) & (extra < np.inf))
+    estimation = record(found, len(policies), found.stderr[kept])
+    spread = dict(zip(("r", "effect_sd"), extra, strict=False))
+    return Counts(design, coefficients, estimation=estimation, **spread)
 
 
 def _read_counts(column: pd.Series) -> Floats:
@@ -83,8 +89,8 @@ def _read_counts(column: pd.Series) -> Floats:
 
 
 def _read_groups(policies: pd.DataFrame, group: str) -> np.ndarray:
-    _missing(policies, group, "Name the column that identifies a policyholder with group=.")
-    groups = pd.factorize(as_labels(f"Column {group!r}", arguments.column(policies, group)))[0]
+    column = named_column(policies, group, "Name the policyholders' column with group=.")
+    groups = pd.factorize(as_labels(f"Column {group!r}", column))[0]
     if np.bincount(groups).max() == 1:
         raise ValueError(
             f"Every value of group={group!r} has one row, so a lasting effect cannot be told from "
@@ -136,8 +142,7 @@ def _unseen_combinations(patterns: np.ndarray, names: np.ndarray) -> tuple[str, 
     seen = {tuple(names[pattern]) for pattern in patterns}
     every = (c for size in range(len(names)) for c in itertools.combinations(names, size + 1))
     first = itertools.islice((c for c in every if c not in seen), 5)
-    listed = ", ".join(repr("+".join(c)) for c in first)
-    listed += f" and {missing - 5:,} more" if missing > 5 else ""
+    listed = first_few(["+".join(c) for c in first], missing)
     subject = "combination was" if missing == 1 else "combinations were"
     return (
         f"{missing:,} claim {subject} never observed ({listed}). The model gives such an accident "
@@ -195,5 +200,6 @@ def record(found: Estimate, n: int, stderr: Floats | None = None) -> Estimation:
     """Keep an estimate's statistics for its layer, and raise its doubts."""
     for note in found.notes:
         arguments.doubt(note)
-    errors = tuple(found.stderr if stderr is None else stderr)
+    # Away from a maximum the curvature measures nothing, and can look very precise.
+    errors = tuple(np.where(found.converged, found.stderr if stderr is None else stderr, np.nan))
     return Estimation(errors, found.loglik, n, len(found.values), found.converged, found.notes)

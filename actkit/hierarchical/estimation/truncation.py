@@ -43,7 +43,7 @@ def chance_recorded(
         scale = factor[j, j] * widening
         edge = (gb2_scores((np.log(room) - mu) / sigma, alpha, df) - centre) / scale
         beyond = score_cdf(-edge, df + j)
-        recorded += weight @ beyond
+        recorded += float(weight @ beyond)
         if j == len(margins) - 1:
             break
         points, weights, parent = _rule(len(margins) - 1, j, nodes)
@@ -54,7 +54,7 @@ def chance_recorded(
         room = np.maximum(room[parent] - amount, threshold * 1e-15)
         weight = weight[parent] * within * weights
         shocks = np.column_stack([shocks[parent], draw * widening[parent]])
-    return max(float(recorded), TINY)
+    return max(recorded, TINY)
 
 
 def _logit_beta_quantile(p: Floats, alpha: Floats) -> Floats:

@@ -12,6 +12,7 @@ from actkit.hierarchical import copula as copulas
 from actkit.hierarchical.design import Design
 from actkit.hierarchical.estimation.amounts import AmountsFit
 from actkit.hierarchical.estimation.counts import FAMILIES
+from actkit.hierarchical.estimation.estimate import first_few
 from actkit.hierarchical.estimation.experience import key_columns, link_claims
 from actkit.hierarchical.estimation.single_layers import (
     Formula,
@@ -51,6 +52,7 @@ def fit(
 
     The likelihood is a product of three factors with no parameter in common, so the counts, the
     claim types and the amounts are maximised separately. Severities and copula go together.
+    `summary()` of the result has the estimates and standard errors, and `all_notes` the doubts.
     """
     arguments.one_of("counts", counts, FAMILIES)
     arguments.one_of("copula", copula, copulas.FAMILIES)
@@ -156,7 +158,7 @@ def _design(formula: Formula, policies: pd.DataFrame, rows: pd.DataFrame, what: 
         for factor, seen in Design.learn(formula, rows).levels.items():
             if absent := [level for level in design.levels[factor] if level not in seen]:
                 raise ValueError(
-                    f"There is no {what} in category {', '.join(map(repr, absent))} of {factor}, "
+                    f"There is no {what} in category {first_few(absent)} of {factor}, "
                     "so its effect cannot be estimated. Merge it with another category, or leave "
                     f"that covariate out of the formula {formula!r}."
                 )
@@ -177,6 +179,11 @@ def compare_fits(fits: Mapping[str, Any]) -> pd.DataFrame:
     """Rank named fits to the same data by AIC, best first. They may be layers or whole models.
 
     `delta_aic` is the distance from the best. Under about 2 the data cannot choose.
+
+    >>> book = pd.DataFrame({"claims": [0, 0, 0, 1, 0, 9], "exposure": 1})
+    >>> fits = {f: fit_counts(book, "claims", family=f) for f in ["poisson", "negative_binomial"]}
+    >>> list(compare_fits(fits).index)
+    ['negative_binomial', 'poisson']
     """
     if not isinstance(fits, Mapping) or not fits:
         raise ValueError("fits must be a dict of fitted layers or models, by name.")

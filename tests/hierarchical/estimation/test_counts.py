@@ -150,3 +150,4 @@ def test_a_fit_that_stops_early_says_so(monkeypatch):
         fitted = fit_counts(panel(), "n", "x")
     assert not fitted.estimation.converged
     assert "did not converge" in repr(fitted)
+    assert fitted.stderr.isna().all()

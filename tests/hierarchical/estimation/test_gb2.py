@@ -78,6 +78,14 @@ def test_an_infinite_mean_is_named():
     assert fitted.tail_index < 1
 
 
+def test_claims_piled_at_a_limit_are_named():
+    table = claims(500, 0.55, 0.62, 1.32)
+    with collect_doubts() as doubts:
+        fit_severity(table, table["amount"].clip(upper=1500))
+    piled = (table["amount"] >= 1500).sum()
+    assert any(f"{piled} of the 500 'amount' claims are exactly 1,500." in d for d in doubts)
+
+
 @pytest.mark.parametrize(
     ("amounts", "message"),
     [

@@ -94,6 +94,7 @@ def test_gradient_agrees_with_differences(table, truncation):
     point[-1] = 1.5
     numerical = central_slopes(lambda at: np.array([likelihood.value(at)]), point)[0]
     np.testing.assert_allclose(likelihood.gradient(point), numerical, rtol=1e-5, atol=1e-5)
+    np.testing.assert_allclose(likelihood.gradient(point, rough=True), numerical, atol=1e-3)
 
 
 @pytest.mark.parametrize("df", [3, np.inf])
@@ -125,11 +126,12 @@ def test_a_truncated_fit_recovers_what_a_naive_fit_misses():
 
 
 @pytest.mark.slow
-def test_danish_likelihood_is_the_full_one_over_the_chance_of_being_recorded():
+@pytest.mark.parametrize("copula", ["normal", "t"])
+def test_danish_likelihood_is_the_full_one_over_the_chance_of_being_recorded(copula):
     names = ["building", "contents", "profits"]
     fires = datasets.load("danish_fire")[names]
     with collect_doubts():
-        model = fit_accidents(fires, names, truncation=1.0)
+        model = fit_accidents(fires, names, copula=copula, truncation=1.0)
     chances = model.combination_probabilities(fires.iloc[:1]).iloc[0]
     uniforms = model.copula.sample(500_000, rng=1).T
     losses = {
