@@ -3,9 +3,9 @@
 from typing import TYPE_CHECKING
 
 from actkit.evt.blocks import block_maxima
-from actkit.evt.diagnostics import exponential_qq, hill, mean_excess, zipf
-from actkit.evt.india import india_published_gev, india_published_means, india_reconstruction
-from actkit.evt.levels import residuals, return_levels
+from actkit.evt.diagnostics import hill, mean_excess
+from actkit.evt.india import india_reconstruction
+from actkit.evt.levels import return_levels
 from actkit.evt.peaks import TailFit, peaks_over_threshold
 from actkit.evt.seasons import trend_and_season
 from actkit.evt.tables import fit_table
@@ -17,22 +17,16 @@ if TYPE_CHECKING:
     from actkit.evt.plots import (
         plot_checks,
         plot_diagnostics,
-        plot_exponential_qq,
-        plot_hill,
-        plot_histogram,
-        plot_mean_excess,
         plot_return_levels,
+        plot_tail,
         plot_threshold_choice,
-        plot_zipf,
     )
 
 __all__ = [
-    "TailFit", "block_maxima", "explore", "explore_blocks", "explore_tails", "exponential_qq",
-    "fit_table", "hill", "india_published_gev", "india_published_means", "india_reconstruction",
-    "mean_excess", "peaks_over_threshold", "plot_checks", "plot_diagnostics", "plot_exponential_qq",
-    "plot_hill", "plot_histogram", "plot_mean_excess", "plot_return_levels",
-    "plot_threshold_choice", "plot_zipf", "residuals", "return_levels", "stability",
-    "suggest_threshold", "trend_and_season", "zipf",
+    "TailFit", "block_maxima", "explore", "explore_blocks", "explore_tails", "fit_table", "hill",
+    "india_reconstruction", "mean_excess", "peaks_over_threshold", "plot_checks",
+    "plot_diagnostics", "plot_return_levels", "plot_tail", "plot_threshold_choice",
+    "return_levels", "stability", "suggest_threshold", "trend_and_season",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(

@@ -8,7 +8,7 @@ from scipy import special
 from actkit import arguments
 from actkit.arguments import Floats
 
-FEWEST_VALUES = 5
+FEWEST_VALUES, FEWEST_POSITIVE = 5, 3
 
 
 def varied_sample(name: str, values: ArrayLike, minimum: int = FEWEST_VALUES) -> Floats:
@@ -20,6 +20,12 @@ def varied_sample(name: str, values: ArrayLike, minimum: int = FEWEST_VALUES) ->
             "Pick a column whose values vary."
         )
     return array
+
+
+def without_missing(name: str, values: ArrayLike, minimum: int) -> Floats:
+    """Return `varied_sample` of the values that are not NaN. The caller must say how many were."""
+    array = arguments.floats(name, values)
+    return varied_sample(name, array[~np.isnan(array)] if array.ndim == 1 else array, minimum)
 
 
 def tail_chance(confidence: float) -> float:
@@ -84,7 +90,7 @@ def zipf(
     """
     values = varied_sample("data", data)
     n, chance = values.size, tail_chance(confidence)
-    distinct, counts = np.unique(_positive_part(values), return_counts=True)
+    distinct, counts = np.unique(positive_part(values), return_counts=True)
     rows = spread_out(distinct.size, max_points)[::-1]
     at_least = np.cumsum(counts[::-1])[rows]
     upper = special.betaincinv(at_least + 1, np.maximum(n - at_least, 1), 1 - chance)
@@ -109,7 +115,8 @@ def mean_excess(
 
     By default the thresholds are the distinct values that leave at least three above them.
     `lower` and `upper` are the mean plus and minus z standard errors, cut at zero. They presume a
-    finite variance, so they are too narrow for a tail with xi of 1/2 or more.
+    finite variance, so they are too narrow for a tail with xi of 1/2 or more. `max_points`
+    thins the default thresholds.
 
     >>> mean_excess([1, 2, 3, 6, 12], thresholds=[2])["mean_excess"].tolist()
     [5.0]
@@ -154,12 +161,12 @@ def hill(
     xi(k) is the mean of log(x / u) over the k largest values, where the `threshold` u is the next
     largest and must be positive. The tail index `alpha` is 1 / xi. `lower` and `upper` bound xi
     and are exact for a pure power law, under which k xi(k) / xi is Gamma(k). The estimate is
-    never negative, so it means nothing for a light tail.
+    never negative, so it means nothing for a light tail. `max_points` thins the rows.
 
     >>> round(float(hill([1, 2, 4, 8, 16]).loc[2, "xi"] / np.log(2)), 6)
     1.5
     """
-    descending = np.sort(_positive_part(varied_sample("data", data)))[::-1]
+    descending = np.sort(positive_part(varied_sample("data", data)))[::-1]
     chance = tail_chance(confidence)
     k = spread_out(descending.size - 1, max_points) + 1
     spacings = np.log(descending[:-1] / descending[1:])
@@ -176,11 +183,12 @@ def hill(
     )
 
 
-def _positive_part(values: Floats) -> Floats:
+def positive_part(values: Floats) -> Floats:
+    """Return the values above zero, if there are enough to plot their logarithms."""
     positive = values[values > 0]
-    if positive.size < 3:
+    if positive.size < FEWEST_POSITIVE:
         raise ValueError(
-            f"data has {positive.size} values above zero, and a plot of logarithms needs at "
-            "least 3. If losses are recorded as negative numbers, change their sign."
+            f"data has {positive.size} values above zero, and a plot of logarithms needs at least "
+            f"{FEWEST_POSITIVE}. If losses are recorded as negative numbers, change their sign."
         )
     return positive

@@ -1,5 +1,6 @@
 """Explorers of tail weight, of the threshold and of the block size."""
 
+from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -32,7 +33,8 @@ def explore(data: Any = None) -> Explorer:
     """Drag the threshold, and watch the GPD fit, its residuals and a far quantile move.
 
     `data` is one column of values, or a table whose numeric columns are offered in a list. By
-    default the list has the Danish fires and simulated samples whose tails are known.
+    default the list has the Danish fires and simulated samples whose tails are known. Missing
+    values and unusable columns are left out, with a doubt.
     """
     return _explorer(_threshold_scene, data)
 
@@ -53,7 +55,7 @@ def explore_tails(data: Any = None) -> Explorer:
     return _explorer(_tail_scene, data)
 
 
-def _explorer(scene: Any, data: Any) -> Explorer:
+def _explorer(scene: Callable[[dict[str, pd.Series]], Scene], data: Any) -> Explorer:
     upload = Upload(build=lambda losses: scene(_samples(losses)), columns={"losses": "Values"})
     return Explorer(scene(_samples(data)), upload)
 
@@ -67,32 +69,46 @@ def _samples(data: Any) -> dict[str, pd.Series]:
         }  # fmt: skip
         samples = {"Danish fires": datasets.load("danish_fire")["total"].rename("Million DKK")}
         for name, truth in known.items():
-            samples[f"{name} (simulated)"] = pd.Series(truth.sample(2000, rng=4), name="Value")
+            samples[f"{name} (simulated)"] = pd.Series(
+                truth.sample(2000, rng=4), name="Simulated value"
+            )
         for insurer, premiums in india_reconstruction().items():
-            samples[f"{insurer} (simulated)"] = premiums.rename("Rs crore")
+            samples[f"{insurer} (simulated)"] = premiums.rename("Simulated Rs crore")
         return samples
     if not isinstance(data, pd.DataFrame):
         name = arguments.name_of(data, "Value")
-        return {name: pd.Series(diagnostics.varied_sample("data", data, FEWEST_VALUES), name=name)}
-    numeric = data.select_dtypes("number")
-    if numeric.columns.empty:
-        raise ValueError("data has no numeric column. ak.read_table converts amounts held as text.")
-    return {
-        str(name): pd.Series(
-            diagnostics.varied_sample(f"Column {name!r}", column, FEWEST_VALUES), name=str(name)
-        )
-        for name, column in numeric.items()
-    }
+        return {name: _usable("data", data, name)}
+    samples, refusals = {}, []
+    for label, column in data.select_dtypes("number").items():
+        try:
+            samples[str(label)] = _usable(f"Column {label!r}", column, str(label))
+        except ValueError as refusal:
+            refusals.append(str(refusal))
+    if not samples:
+        cause = " ".join(refusals[:3]) or "ak.read_table converts amounts held as text."
+        raise ValueError(f"data has no numeric column to explore. {cause}")
+    for reason in refusals:
+        arguments.doubt(f"One column is not offered. {reason}")
+    return samples
+
+
+def _usable(argument: str, data: Any, name: str) -> pd.Series:
+    values = diagnostics.without_missing(argument, data, FEWEST_VALUES)
+    if missing := len(data) - values.size:
+        arguments.doubt(f"{argument} has {missing:,} missing values (NaN), which are left out.")
+    return pd.Series(values, name=name)
 
 
 def _choice(samples: dict[str, pd.Series]) -> dict[str, Control]:
     return {"sample": Choice("Data", list(samples))} if len(samples) > 1 else {}
 
 
-def _share_slider(samples: dict[str, pd.Series]) -> Slider:
+def _share_slider(samples: dict[str, pd.Series], most: float = 1) -> Slider:
     n = max(map(len, samples.values()))
-    shares = [s for s in SHARES if thresholds.FEWEST_EXCEEDANCES <= s * n <= MOST_FITTED]
-    return Slider("Threshold", shares, max(0.05, 40 / n), lambda share: f"top {100 * share:.3g}%")
+    shares = [
+        s for s in SHARES if thresholds.FEWEST_EXCEEDANCES <= s * n <= min(most * n, MOST_FITTED)
+    ]
+    return Slider("Threshold", shares, max(0.15, 40 / n), lambda share: f"top {100 * share:.3g}%")
 
 
 def _level_slider() -> Slider:
@@ -112,12 +128,12 @@ def _estimate(found: Fit, level: float, quantile: Any) -> str:
 def _tail_scene(samples: dict[str, pd.Series]) -> Scene:
     def draw(axes: list[Axes], used: float, share: float, sample: str = next(iter(samples))) -> str:
         whole = samples[sample]
-        values = whole.iloc[: max(FEWEST_VALUES, round(used * len(whole)))]
-        if values[values > 0].nunique() < 5:
-            values = whole
-        tails.plot_zipf(values, axes[0])
-        tails.plot_mean_excess(values, axes[1])
-        tails.plot_hill(values, axes[2])
+        values, name = whole.to_numpy(), plain(whole.name)
+        part = values[: max(FEWEST_VALUES, round(used * len(whole)))]
+        if np.unique(part[part > 0]).size >= diagnostics.FEWEST_VALUES:
+            values = part
+        for panel, kind in zip(axes, ("zipf", "mean_excess", "hill"), strict=True):
+            tails.KINDS[kind](panel, values, name)
         top = np.sort(values[values > 0])[::-1]
         k = int(np.clip(round(share * len(values)), 2, top.size - 1))
         xi = float(np.log(top[:k] / top[k]).mean())
@@ -134,7 +150,7 @@ def _tail_scene(samples: dict[str, pd.Series]) -> Scene:
     controls = {
         **_choice(samples),
         "used": Slider("Part of the data used", [0.05, 0.1, 0.25, 0.5, 0.75, 1.0], 1.0, ".0%"),
-        "share": _share_slider(samples),
+        "share": _share_slider(samples, most=0.6),
     }
     return Scene(draw, controls, panels=(1, 3), height=3.1)
 
@@ -144,7 +160,7 @@ def _threshold_scene(samples: dict[str, pd.Series]) -> Scene:
     def stability(sample: str) -> pd.DataFrame:
         values = samples[sample].to_numpy()
         most = min(round(0.9 * values.size), MOST_FITTED)
-        return thresholds.stability(values, thresholds.thresholds_leaving(values, most, 15, 16))
+        return thresholds.stability(values, thresholds.thresholds_leaving(values, most, 12, 12))
 
     def draw(
         axes: list[Axes], share: float, level: float, sample: str = next(iter(samples))
@@ -195,6 +211,8 @@ def _block_scene(samples: dict[str, pd.Series]) -> Scene:
         if found.converged:
             reach = min(quantile[2], quantile[0] + 100 * (quantile[0] - quantile[1]))
             axes[2].plot([period] * 2, [quantile[1], reach], "_-", color=RED, lw=1.2)
+            if reach < quantile[2]:
+                axes[2].plot(period, reach, "^", color=RED)  # the interval runs on upwards
             axes[2].plot(period, quantile[0], "D", color=RED, markersize=4)
         axes[2].set(xscale="log", yscale="log" if maxima.min() > 0 else "linear")
         finish(axes[2], "Return period (blocks)", name, "Return levels")

@@ -19,6 +19,10 @@ from actkit.severity import Fit, fit
 
 FEW_EXCEEDANCES = 20
 NO_INTERVAL = (math.nan, math.nan)
+NO_MAXIMUM = (
+    "The likelihood has no regular maximum for this data, so these figures are not estimates and "
+    "have no intervals."
+)
 
 
 def peaks_over_threshold(data: ArrayLike, threshold: float | None = None) -> "TailFit":
@@ -32,18 +36,25 @@ def peaks_over_threshold(data: ArrayLike, threshold: float | None = None) -> "Ta
     >>> tail.n, round(tail.params["xi"], 3), round(tail.value_at_risk(0.99), 1)
     (109, 0.497, 27.3)
     """
-    losses = varied_sample("data", data, FEWEST_EXCEEDANCES).copy()
-    losses.flags.writeable = False
-    cut = suggest_threshold(losses) if threshold is None else threshold
-    cut = arguments.number("threshold", cut)
-    above = pd.Series(exceedances(losses, cut), name=getattr(data, "name", None))
-    excess_fit = fit(above, GPD, fixed={"threshold": cut})
-    doubts = _doubts(above.to_numpy())
-    for note in doubts:
+    losses = varied_sample("data", data, FEWEST_EXCEEDANCES)
+    cut = arguments.number(
+        "threshold", suggest_threshold(losses) if threshold is None else threshold
+    )
+    tail = _fit_tail(losses, cut, getattr(data, "name", None), suggested=threshold is None)
+    for note in tail.notes:
         arguments.doubt(note)
+    return tail
+
+
+def _fit_tail(losses: Floats, threshold: float, name: Any, suggested: bool) -> "TailFit":
+    losses = losses.copy()
+    losses.flags.writeable = False
+    above = exceedances(losses, threshold)
+    with arguments.collect_doubts():
+        excess_fit = fit(pd.Series(above, name=name), GPD, fixed={"threshold": threshold})
     parts = {field.name: getattr(excess_fit, field.name) for field in fields(excess_fit)}
-    parts["notes"] += doubts
-    return TailFit(**parts, losses=losses, suggested=threshold is None)
+    parts["notes"] += _doubts(above)
+    return TailFit(**parts, losses=losses, suggested=suggested)
 
 
 def _doubts(above: Floats) -> tuple[str, ...]:
@@ -154,7 +165,11 @@ class TailFit(Fit):
         """Draw the excess distribution, the tail, the residuals and their QQ plot on four axes."""
         from actkit.evt.plots import plot_checks
 
-        return plot_checks(self, ax, label=self._seen.name if label is None else label)
+        return plot_checks(self, ax, label=label)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # The inherited recipe would bring back a plain Fit, without the losses.
+        return _fit_tail, (self.losses, self.threshold, self._seen.name, self.suggested)
 
     def _heading(self) -> str:
         kind = "suggested threshold" if self.suggested else "threshold"
@@ -219,12 +234,6 @@ class TailFit(Fit):
             start - region.unit / low if region.xi.min() < 1 else math.inf,
             start - region.unit / high if region.xi.max() < 1 and high < 0 else math.inf,
         )
-
-
-NO_MAXIMUM = (
-    "The likelihood has no regular maximum for this data, so these figures are not estimates and "
-    "have no intervals."
-)
 
 
 def checked_periods(periods: ArrayLike, per_period: float) -> tuple[pd.Index, Floats]:

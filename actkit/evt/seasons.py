@@ -1,6 +1,7 @@
 """Trend and season of monthly series, which must go before the months can be called alike."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,10 @@ def trend_and_season(
     """
     if not isinstance(monthly, pd.DataFrame):
         raise ValueError("monthly must be a DataFrame. For one Series, use .to_frame().")
+    if monthly.empty or not monthly.columns.is_unique:
+        raise ValueError(
+            "monthly must have at least one row, and a different name for each column."
+        )
     if not isinstance(monthly.index, pd.DatetimeIndex | pd.PeriodIndex) or monthly.index.hasnans:
         raise ValueError("monthly must have a date for every row as its index. Use .set_index().")
     degree = arguments.whole_number("degree", degree, minimum=0)
@@ -35,10 +40,17 @@ def trend_and_season(
     for name, series in monthly.items():
         terms = design
         if name in jumps:
-            start = pd.Period(jumps[name], "M")
+            start = _month(f"steps[{name!r}]", jumps[name])
             terms = np.column_stack([design, clock >= 12 * start.year + start.month])
         levels[name] = _least_squares_level(series, terms)
     return pd.DataFrame(levels, index=monthly.index).rename_axis(columns=monthly.columns.name)
+
+
+def _month(name: str, value: Any) -> pd.Period:
+    with suppress(TypeError, ValueError):
+        if isinstance(month := pd.Period(value, "M"), pd.Period):
+            return month
+    raise ValueError(f"{name} must be a month such as '2020-12', not {value!r}.")
 
 
 def _least_squares_level(series: pd.Series, terms: np.ndarray) -> arguments.Floats:

@@ -8,9 +8,10 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Floats, Seed
-from actkit.distributions import GEV, GPD, Lognormal
-from actkit.evt.diagnostics import varied_sample
-from actkit.evt.thresholds import FEWEST_EXCEEDANCES, exceedances, suggest_threshold
+from actkit.distributions import GEV, Lognormal
+from actkit.evt.diagnostics import without_missing
+from actkit.evt.peaks import peaks_over_threshold
+from actkit.evt.thresholds import FEWEST_EXCEEDANCES
 from actkit.severity import Fit, fit
 
 FAMILIES = ("lognormal", "gev", "gpd")
@@ -41,7 +42,9 @@ def fit_table(
     a doubt. A family that cannot be fitted to a series has an empty row and the reason in `note`.
     """
     series = _series(table)
-    names = [families] if isinstance(families, str) else list(families) or [None]
+    names = [families] if isinstance(families, str) else list(families)
+    if not names:
+        raise ValueError(f"families is empty. Give one or more of {FAMILIES}.")
     chosen = [arguments.one_of("families", family, FAMILIES) for family in names]
     n_boot = arguments.whole_number("n_boot", n_boot, minimum=0)
     thresholds = _thresholds(threshold, list(series))
@@ -72,11 +75,8 @@ def _series(table: Any) -> dict[Any, Floats]:
         label = f"Column {name!r}"
         if name in series:
             raise ValueError(f"{label} appears twice in table. Rename one.")
-        values = arguments.floats(label, column)
-        if values.ndim == 1:
-            missing += np.isnan(values).sum()
-            values = values[~np.isnan(values)]
-        series[name] = varied_sample(label, values, FEWEST_EXCEEDANCES)
+        series[name] = without_missing(label, column, FEWEST_EXCEEDANCES)
+        missing += len(column) - series[name].size
     if missing:
         arguments.doubt(f"table has {missing:,} missing values (NaN), left out of the fits.")
     return series
@@ -97,9 +97,7 @@ def _thresholds(threshold: Any, names: list[Any]) -> dict[Any, float | None]:
 def _fit(values: Floats, family: str, threshold: float | None) -> Fit:
     if family != "gpd":
         return fit(values, Lognormal if family == "lognormal" else GEV)
-    if threshold is None:
-        threshold = suggest_threshold(values)
-    return fit(exceedances(values, threshold), GPD, fixed={"threshold": threshold})
+    return peaks_over_threshold(values, threshold)
 
 
 def _row(

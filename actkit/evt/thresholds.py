@@ -87,10 +87,10 @@ def _estimate(values: Floats, threshold: float) -> list[float]:
         found = fit(above, GPD, fixed={"threshold": threshold})
     if not found.converged:
         return [above.size, *[np.nan] * 4]
-    slope = np.array([1, -threshold])
-    covariance = found.covariance.loc[["sigma", "xi"], ["sigma", "xi"]].to_numpy()
-    xi, scale = found.params["xi"], found.params["sigma"] - threshold * found.params["xi"]
-    return [above.size, xi, found.stderr["xi"], scale, np.sqrt(slope @ covariance @ slope)]
+    covariance, slope = found.covariance.to_numpy(), np.array([1, -threshold])  # sigma, then xi
+    sigma, xi = (found.params[name] for name in ("sigma", "xi"))
+    xi_error, scale_error = np.sqrt([covariance[1, 1], slope @ covariance @ slope])
+    return [above.size, xi, xi_error, sigma - threshold * xi, scale_error]
 
 
 def suggest_threshold(data: ArrayLike) -> float:

@@ -4,8 +4,9 @@ import pytest
 from scipy import stats
 
 from actkit import evt
+from actkit.evt.diagnostics import exponential_qq, zipf
 
-DIAGNOSTICS = [evt.exponential_qq, evt.zipf, evt.mean_excess, evt.hill]
+DIAGNOSTICS = [exponential_qq, zipf, evt.mean_excess, evt.hill]
 
 
 def test_hill_is_the_mean_log_excess_over_the_next_value():
@@ -21,15 +22,15 @@ def test_hill_is_the_mean_log_excess_over_the_next_value():
 
 def test_bands_cover_the_truth_at_their_stated_rate():
     rng = np.random.default_rng(2)
-    hill = zipf = 0
+    by_hill = by_zipf = 0
     for _ in range(300):
         x = rng.uniform(size=60) ** -0.5
         row = evt.hill(x, confidence=0.8).loc[8]
-        hill += row["lower"] < 0.5 < row["upper"]
-        row = evt.zipf(x, confidence=0.8).iloc[-8]
-        zipf += row["lower"] < row.name**-2 < row["upper"]
-    assert 220 < hill < 260
-    assert zipf > 225
+        by_hill += row["lower"] < 0.5 < row["upper"]
+        row = zipf(x, confidence=0.8).iloc[-8]
+        by_zipf += row["lower"] < row.name**-2 < row["upper"]
+    assert 220 < by_hill < 260
+    assert by_zipf > 225
 
 
 def test_mean_excess_matches_its_definition_with_ties_and_far_from_zero():
@@ -42,15 +43,15 @@ def test_mean_excess_matches_its_definition_with_ties_and_far_from_zero():
 
 
 def test_zipf_limits_are_clopper_pearson_and_zeros_count():
-    row = evt.zipf([0, 0, 1, 2, 2, 5, 9, 20]).loc[2]
+    row = zipf([0, 0, 1, 2, 2, 5, 9, 20]).loc[2]
     assert row["share"] == 5 / 8
     assert (row["lower"], row["upper"]) == pytest.approx(stats.binomtest(5, 8).proportion_ci())
 
 
 def test_exponential_qq_holds_an_exponential_and_not_a_pareto():
     rng = np.random.default_rng(4)
-    light = evt.exponential_qq(5 + rng.exponential(size=500))
-    heavy = evt.exponential_qq(rng.pareto(1.5, size=500))
+    light = exponential_qq(5 + rng.exponential(size=500))
+    heavy = exponential_qq(rng.pareto(1.5, size=500))
     assert light["value"].between(light["lower"], light["upper"]).mean() > 0.9
     assert (heavy["value"] > heavy["upper"]).head(5).all()
 

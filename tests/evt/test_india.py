@@ -12,8 +12,3 @@ def test_the_reconstruction_is_the_published_gev_given_a_positive_value():
     assert national.min() > 0 and 0.04 < truth.cdf(0) < 0.06
     assert stats.kstest(truth.sf(national) / truth.sf(0), "uniform").pvalue > 0.01
     assert evt.india_reconstruction().equals(evt.india_reconstruction())
-
-
-def test_published_lognormal_and_gpd_means_describe_one_sample():
-    means = evt.india_published_means()
-    assert (means["gpd"] / means["lognormal"]).between(0.85, 1.05).all()

@@ -4,6 +4,8 @@ from scipy import optimize, stats
 
 import actkit as ak
 from actkit import evt
+from actkit.evt.india import published_gev
+from actkit.evt.levels import residuals
 
 
 @pytest.fixture(scope="module")
@@ -69,7 +71,7 @@ def test_the_shape_has_the_textbook_sign_and_its_limit_at_zero():
 
 
 def test_every_insurers_fit_is_the_optimum_in_any_unit():
-    truths = evt.india_published_gev()
+    truths = published_gev()
     for insurer, x in evt.india_reconstruction(rng=3).items():
         with ak.show_doubts():
             crore, small = ak.fit(x, ak.GEV), ak.fit(x * 1e5, ak.GEV)
@@ -82,7 +84,7 @@ def test_every_insurers_fit_is_the_optimum_in_any_unit():
 def test_residuals_are_the_cumulative_hazard(sea):
     fit = ak.fit(sea, ak.GEV)
     mu, sigma, xi = fit.params.values()
-    assert evt.residuals(fit) == pytest.approx(-stats.genextreme.logsf(sea, -xi, mu, sigma))
+    assert residuals(fit) == pytest.approx(-stats.genextreme.logsf(sea, -xi, mu, sigma))
 
 
 def test_refusals(sea):

@@ -1,3 +1,6 @@
+import copy
+import pickle
+
 import numpy as np
 import pytest
 from scipy import optimize, stats
@@ -64,6 +67,14 @@ def test_whole_loss_is_the_data_below_and_the_gpd_above(tail, danish):
     )
     var = tail.value_at_risk(0.99)
     assert tail.expected_shortfall(0.99) == pytest.approx((var + sigma - xi * 10) / (1 - xi))
+
+
+def test_a_saved_or_copied_fit_is_still_a_tail_fit(danish):
+    with pytest.warns(ak.DoubtWarning, match="Only 15 values"):
+        tail = evt.peaks_over_threshold(danish, 30)
+    for twin in (pickle.loads(pickle.dumps(tail)), copy.deepcopy(tail)):
+        assert repr(twin) == repr(tail)
+        assert twin.value_at_risk(0.999) == tail.value_at_risk(0.999)
 
 
 def test_whole_loss_can_be_compounded(tail):
@@ -148,3 +159,15 @@ def test_intervals_cover_the_truth(xi):
     print(xi, rates.tolist())
     assert ((rates[:2] > 0.9) & (rates[:2] < 0.98)).all()
     assert rates[2, 0] < 0.85
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("truth", [ak.Lognormal(0, 1.5), ak.Pareto(2, 1), ak.Gamma(2, 1)], ids=repr)
+def test_intervals_nearly_hold_their_level_above_a_suggested_threshold(truth):
+    rng, value = np.random.default_rng(1), truth.quantile(0.999)
+    with collect_doubts():
+        fits = [evt.peaks_over_threshold(truth.sample(1000, rng)) for _ in range(400)]
+        _, lower, upper = np.concatenate([found.return_levels(1000) for found in fits]).T
+    rate = np.mean((lower <= value) & (value <= upper))
+    print(truth, rate)
+    assert 0.88 < rate < 0.98

@@ -50,6 +50,35 @@ def test_explorers_take_awkward_data(explore, kind):
     assert explorer.picture(**{name: first}) != explorer.picture(**{name: last})
 
 
+def test_an_explorer_takes_a_whole_table_and_says_what_it_left_out():
+    table = pd.DataFrame({"paid": BASE, "limit": 5.0, "who": "x", "fee": BASE[::-1]})
+    table.loc[:2, "paid"] = np.nan
+    with collect_doubts() as doubts:
+        explorer = evt.explore_tails(table)
+    assert explorer._scene.controls["sample"].ends == ["paid", "fee"]
+    assert "'paid' has 3 missing" in doubts[0] and "'limit' is constant" in doubts[1]
+    with pytest.raises(ValueError, match=r"no numeric column.*'limit' is constant"):
+        evt.explore(table[["limit", "who"]])
+
+
+def test_a_refusal_leaves_no_empty_figure():
+    for plot, data, options, cause in [
+        (evt.plot_diagnostics, -BASE, {}, "above zero"),
+        (evt.plot_tail, BASE, {"kind": "hil"}, "kind must be one of"),
+        (evt.plot_tail, BASE, {"confidence": 95}, "write 0.95"),
+        (evt.plot_threshold_choice, BASE, {"threshold": 1e9}, "above the maximum"),
+    ]:
+        with pytest.raises(ValueError, match=cause):
+            plot(data, **options)
+    assert plt.get_fignums() == []
+
+
+def test_a_threshold_can_be_chosen_for_data_below_zero():
+    axes = evt.plot_threshold_choice(BASE - 1000, threshold=-995)
+    assert "above zero" in axes[1].texts[0].get_text()
+    assert axes[2].lines[-1].get_xdata()[0] == -995
+
+
 def test_an_upload_replaces_the_data():
     explorer = evt.explore()
     before = explorer.picture()
@@ -63,14 +92,14 @@ def test_an_upload_replaces_the_data():
 
 
 def test_plots_show_the_computed_numbers():
-    line = evt.plot_hill(BASE).lines[0]
+    line = evt.plot_tail(BASE, kind="hill").lines[0]
     np.testing.assert_allclose(line.get_ydata(), evt.hill(BASE).loc[line.get_xdata(), "xi"])
     tail = evt.peaks_over_threshold(BASE, 5)
     periods, levels = evt.plot_return_levels(tail, per_period=30).lines[0].get_data()
     np.testing.assert_allclose(levels, tail.value_at_risk(1 - 1 / (30 * periods)))
     assert (
         "200 ≤ 0"
-        in evt.plot_zipf(AWKWARD["zeros and ties in billions"])
+        in evt.plot_tail(AWKWARD["zeros and ties in billions"])
         .get_legend()
         .get_texts()[0]
         .get_text()

@@ -51,3 +51,12 @@ def test_real_premiums_match_r(downloaded):
 def test_refusals(table, cause):
     with pytest.raises(ValueError, match=cause):
         evt.trend_and_season(table)
+
+
+@pytest.mark.parametrize(
+    ("month", "cause"),
+    [("soon", "such as '2020-12'"), (None, "a month"), ("1990-01", "both sides")],
+)
+def test_a_step_must_be_a_month_inside_the_record(month, cause):
+    with pytest.raises(ValueError, match=cause):
+        evt.trend_and_season(pd.DataFrame({"x": np.ones(60)}, MONTHS), steps={"x": month})

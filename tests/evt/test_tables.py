@@ -33,6 +33,13 @@ def test_a_gpd_from_zero_is_comparable_and_the_result_is_seeded(premiums):
     assert first["aic"].notna().all()
 
 
+def test_a_thin_tail_is_noted(premiums):
+    x = premiums["Tata-AIG"]
+    with pytest.warns(ak.DoubtWarning, match="gpd for Tata-AIG"):
+        table = evt.fit_table(x, threshold=x.nlargest(16).min(), families="gpd", n_boot=0)
+    assert "Only 15 values" in table["note"].iloc[0]
+
+
 def test_missing_values_and_impossible_fits_are_reported(premiums):
     x = premiums["Royal Sundaram"]
     with pytest.warns(ak.DoubtWarning, match="2 missing values"):
@@ -49,6 +56,7 @@ def test_missing_values_and_impossible_fits_are_reported(premiums):
         ({"flat": [1] * 20}, {}, "'flat' is constant"),
         ({"when": pd.Series(pd.date_range("2020", periods=20))}, {}, "'when' holds dates"),
         ({"paid": range(20)}, {"threshold": {"payd": 1}}, "Did you mean 'paid'"),
+        ({"paid": range(20)}, {"families": []}, "families is empty"),
         ({"paid": range(20)}, {"families": ["normal"]}, "families must be one of"),
     ],
 )

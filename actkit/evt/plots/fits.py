@@ -15,14 +15,16 @@ from actkit.severity import Fit
 from actkit.ui.style import BLUE, GREY, ORANGE, axes_or_new, finish, panels_or_new, plain
 
 
-def plot_checks(fit: Fit, ax: Any = None, *, label: str = "Value") -> Sequence[Axes]:
+def plot_checks(fit: Fit, ax: Any = None, *, label: str | None = None) -> Sequence[Axes]:
     """Draw four checks of `ak.fit(maxima, ak.GEV)` or of a `peaks_over_threshold` fit.
 
     The top row has the density and return levels of a GEV, or the excess distribution and tail of
-    a GPD. The bottom row has the `residuals` in the data's order, and their exponential QQ plot.
+    a GPD. The bottom row has the residuals -log(1 - F(x)) in the data's order, and their QQ plot:
+    if the model is right, they are independent standard exponentials.
     """
     if not isinstance(fit, TailFit):
         levels.require_plain_gev(fit)
+    label = _name(fit, label)
     axes = panels_or_new(ax, 2, 2, (9, 5.6))
     if isinstance(fit, TailFit):
         draw_excess_distribution(axes[0], fit, plain(label))
@@ -41,7 +43,7 @@ def plot_return_levels(
     *,
     per_period: float = 1,
     period_name: str | None = None,
-    label: str = "Value",
+    label: str | None = None,
     confidence: float = 0.95,
 ) -> Axes:
     """Draw `return_levels` with their profile band, out to ten times the length of the record."""
@@ -58,7 +60,7 @@ def plot_return_levels(
     reach = max(fit.data.max(), table["return_level"].max()) - low
     top = low + min(2.5 * reach, 1.05 * max(reach, table["upper"].max() - low))
     ax = axes_or_new(ax)
-    text = f"{confidence:.0%} profile interval"
+    text = f"{100 * confidence:g}% profile interval"
     band(ax, periods, table["lower"], table["upper"].clip(upper=2 * top - low), ORANGE, text)
     ax.plot(periods, table["return_level"], color=ORANGE, label=fit.name)
     ax.plot(waits, np.sort(fit.data)[::-1][ranks - 1], color=BLUE, label="Data", **DOTS)
@@ -66,7 +68,11 @@ def plot_return_levels(
     if period_name is None:
         period_name = "periods" if per_period != 1 else "values" if is_tail else "blocks"
     x_name = f"Return period ({plain(period_name)})"
-    return finish(ax, x_name, plain(label), "Return levels", legend="upper left")
+    return finish(ax, x_name, plain(_name(fit, label)), "Return levels", legend="upper left")
+
+
+def _name(fit: Fit, label: str | None) -> str:
+    return fit._seen.name if label is None else label
 
 
 def draw_density(ax: Axes, fit: Fit, name: str) -> Axes:
@@ -79,7 +85,7 @@ def draw_density(ax: Axes, fit: Fit, name: str) -> Axes:
     high = shown.max()
     x = np.linspace(low - 0.08 * (high - low), high + 0.08 * (high - low), 200)
     ax.plot(x, fit.distribution.pdf(x), color=ORANGE, label=fit.name)
-    ax.margins(y=0.25)
+    ax.margins(y=0.4)
     return finish(ax, name, "Density", "Maxima and fitted density", legend="upper right")
 
 

@@ -38,45 +38,71 @@ def histogram(
     ax.stairs(heights, edges, fill=True, color=BLUE, alpha=0.55, label=label)
 
 
-def plot_histogram(data: ArrayLike, ax: Axes | None = None, *, label: str | None = None) -> Axes:
-    """Draw a histogram with the mean, the median and a tick under each of the largest values."""
-    values = diagnostics.varied_sample("data", data)
-    ax = axes_or_new(ax)
-    histogram(ax, values)
-    largest = np.sort(values)[-20:]
-    ax.plot(largest, 0 * largest, "|", color=BLUE, markersize=9, clip_on=False)
-    ax.axvline(
-        median := float(np.median(values)),
-        color=GREY,
-        ls="--",
-        lw=1.2,
-        label=f"Median {short(median)}",
-    )
-    ax.axvline(values.mean(), color=RED, lw=1.2, label=f"Mean {short(values.mean())}")
-    return finish(ax, axis_name(data, label), "Count", "Histogram", legend="upper right")
-
-
-def plot_exponential_qq(
-    data: ArrayLike, ax: Axes | None = None, *, label: str | None = None, confidence: float = 0.95
+def plot_tail(
+    data: ArrayLike,
+    ax: Axes | None = None,
+    *,
+    kind: str = "zipf",
+    label: str | None = None,
+    confidence: float = 0.95,
 ) -> Axes:
-    """Draw `exponential_qq`. Points that bend upwards out of the band have a heavier tail."""
-    table = diagnostics.exponential_qq(data, confidence=confidence, max_points=MOST_POINTS)
-    ax = axes_or_new(ax)
+    """Draw one of the five plots that ask whether a tail is heavy. Bands are pointwise.
+
+    - `"histogram"`: with the mean, the median and a tick under each of the largest values.
+    - `"qq"`: the k-th largest of n values against log((n + 1) / k). An exponential tail is a line,
+      and a heavier one bends upwards out of the band.
+    - `"zipf"`: the share at or above x, on log-log axes. A power law is a line of slope -1 / xi.
+    - `"mean_excess"`: level for an exponential tail, and a rising line for a power law.
+    - `"hill"`: Hill's estimate of xi against the number of largest values used, up to 70% of them.
+
+    `label` names the values and their unit, and is by default the name of a Series.
+    """
+    draw = KINDS[arguments.one_of("kind", kind, KINDS)]
+    values = _drawable(data, confidence, logarithms=kind in ("zipf", "hill"))
+    return draw(axes_or_new(ax), values, axis_name(data, label), confidence)
+
+
+def plot_diagnostics(
+    data: ArrayLike, ax: Any = None, *, label: str | None = None, confidence: float = 0.95
+) -> Sequence[Axes]:
+    """Draw all five kinds of `plot_tail`, on five axes."""
+    values = _drawable(data, confidence, logarithms=True)
+    axes = _five_panels() if ax is None else panels_or_new(ax, 1, 5)
+    for draw, panel in zip(KINDS.values(), axes, strict=True):
+        draw(panel, values, axis_name(data, label), confidence)
+    return axes
+
+
+def _drawable(data: ArrayLike, confidence: float, *, logarithms: bool) -> Floats:
+    """Refuse bad input now, before it can leave a half-drawn figure in a notebook."""
+    values = diagnostics.varied_sample("data", data)
+    diagnostics.tail_chance(confidence)
+    if logarithms:
+        diagnostics.positive_part(values)
+    return values
+
+
+def draw_histogram(ax: Axes, values: Floats, name: str, confidence: float = 0.95) -> Axes:
+    histogram(ax, values)
+    largest, median = np.sort(values)[-20:], float(np.median(values))
+    ax.plot(largest, 0 * largest, "|", color=BLUE, markersize=9, clip_on=False)
+    ax.axvline(median, color=GREY, ls="--", lw=1.2, label=f"Median {short(median)}")
+    ax.axvline(values.mean(), color=RED, lw=1.2, label=f"Mean {short(values.mean())}")
+    return finish(ax, name, "Count", "Histogram", legend="upper right")
+
+
+def draw_exponential_qq(ax: Axes, values: Floats, name: str, confidence: float = 0.95) -> Axes:
+    table = diagnostics.exponential_qq(values, confidence=confidence, max_points=MOST_POINTS)
     band(ax, table["quantile"], table["lower"], table["upper"], GREY)
-    text = f"Exponential, {confidence:.0%} band"
+    text = f"Exponential, {100 * confidence:g}% band"
     ax.plot(table["quantile"], table["expected"], "--", color=GREY, lw=1.2, label=text)
     ax.plot(table["quantile"], table["value"], color=BLUE, **DOTS)
-    y_name = axis_name(data, label)
-    return finish(ax, "Exponential quantile", y_name, "Exponential QQ plot", legend="upper left")
+    return finish(ax, "Exponential quantile", name, "Exponential QQ plot", legend="upper left")
 
 
-def plot_zipf(
-    data: ArrayLike, ax: Axes | None = None, *, label: str | None = None, confidence: float = 0.95
-) -> Axes:
-    """Draw `zipf` on log-log axes, where a power law is a straight line."""
-    table = diagnostics.zipf(data, confidence=confidence, max_points=MOST_POINTS)
-    ax = axes_or_new(ax)
-    hidden = int((arguments.floats("data", data) <= 0).sum())
+def draw_zipf(ax: Axes, values: Floats, name: str, confidence: float = 0.95) -> Axes:
+    table = diagnostics.zipf(values, confidence=confidence, max_points=MOST_POINTS)
+    hidden = int((values <= 0).sum())
     text = f"Not drawn: {hidden:,} ≤ 0" if hidden else None
     band(ax, table.index, table["lower"], table["upper"], BLUE)
     ax.plot(table.index, table["share"], color=BLUE, label=text, **DOTS)
@@ -85,48 +111,36 @@ def plot_zipf(
     typical = table.index[table["share"] <= 0.9 * table["share"].max()]
     if len(typical) and typical[0] > 3 * table.index[0]:
         ax.set_xlim(typical[0] / 3, table.index[-1] * 1.3)
-    return finish(ax, axis_name(data, label), "Share at or above", "Zipf plot", legend="lower left")
+    return finish(ax, name, "Share at or above", "Zipf plot", legend="lower left")
 
 
-def plot_mean_excess(
-    data: ArrayLike, ax: Axes | None = None, *, label: str | None = None, confidence: float = 0.95
-) -> Axes:
-    """Draw `mean_excess`: level for an exponential tail, a rising line for a power law."""
-    table = diagnostics.mean_excess(data, confidence=confidence, max_points=MOST_POINTS)
+def draw_mean_excess(ax: Axes, values: Floats, name: str, confidence: float = 0.95) -> Axes:
+    table = diagnostics.mean_excess(values, confidence=confidence, max_points=MOST_POINTS)
     # The last few thresholds average a handful of values, and would take most of the width.
     steady = table[table["exceedances"] >= 5 + table["exceedances"].max() // 500]
     table = steady if len(steady) > 1 else table
-    ax = axes_or_new(ax)
     band(ax, table.index, table["lower"], table["upper"], BLUE)
     ax.plot(table.index, table["mean_excess"], color=BLUE, **DOTS)
     ax.set_ylim(0, 1.6 * table["mean_excess"].max())
-    return finish(ax, f"Threshold: {axis_name(data, label)}", "Mean excess", "Mean-excess plot")
+    return finish(ax, f"Threshold: {name}", "Mean excess", "Mean-excess plot")
 
 
-def plot_hill(data: ArrayLike, ax: Axes | None = None, *, confidence: float = 0.95) -> Axes:
-    """Draw `hill`'s estimate of xi against the number of largest values used, up to 70% of them."""
-    table = diagnostics.hill(data, confidence=confidence, max_points=MOST_POINTS)
+def draw_hill(ax: Axes, values: Floats, name: str, confidence: float = 0.95) -> Axes:
+    table = diagnostics.hill(values, confidence=confidence, max_points=MOST_POINTS)
     table = table.loc[2 : max(4, int(0.7 * table.index[-1]))]
-    ax = axes_or_new(ax)
     band(ax, table.index, table["lower"], table["upper"], BLUE)
     ax.plot(table.index, table["xi"], color=BLUE, lw=1.4)
     ax.set(xscale="log", ylim=(0, 1.5 * table["xi"].max() or 1))
     return finish(ax, "k, largest values used", "Estimate of ξ", "Hill plot")
 
 
-def plot_diagnostics(
-    data: ArrayLike, ax: Any = None, *, label: str | None = None, confidence: float = 0.95
-) -> Sequence[Axes]:
-    """Draw the histogram and the exponential QQ, Zipf, mean-excess and Hill plots on five axes."""
-    diagnostics.varied_sample("data", data)
-    axes = _five_panels() if ax is None else panels_or_new(ax, 1, 5)
-    plot_histogram(data, axes[0], label=label)
-    for plot, panel in zip(
-        (plot_exponential_qq, plot_zipf, plot_mean_excess), axes[1:4], strict=True
-    ):
-        plot(data, panel, label=label, confidence=confidence)
-    plot_hill(data, axes[4], confidence=confidence)
-    return axes
+KINDS = {
+    "histogram": draw_histogram,
+    "qq": draw_exponential_qq,
+    "zipf": draw_zipf,
+    "mean_excess": draw_mean_excess,
+    "hill": draw_hill,
+}
 
 
 def _five_panels() -> Sequence[Axes]:
@@ -158,22 +172,29 @@ def plot_threshold_choice(
     confidence: float = 0.95,
 ) -> Sequence[Axes]:
     """Draw the mean-excess, Hill and `stability` plots, marking `threshold` or the suggestion."""
-    values = diagnostics.varied_sample("data", data)
+    values, name = _drawable(data, confidence, logarithms=False), axis_name(data, label)
     kind = "Suggested" if threshold is None else "Threshold"
     cut = thresholds.suggest_threshold(values) if threshold is None else threshold
     count = thresholds.exceedances(values, arguments.number("threshold", cut)).size
     table = thresholds.stability(values, confidence=confidence)
     axes = panels_or_new(ax, 2, 2, (9, 5.6))
-    plot_mean_excess(data, axes[0], label=label, confidence=confidence)
-    plot_hill(data, axes[1], confidence=confidence)
-    x_name = f"Threshold: {axis_name(data, label)}"
+    draw_mean_excess(axes[0], values, name, confidence)
+    # The GPD needs no positive values, so only this panel has to do without them.
+    if has_hill := np.sum(values > 0) >= diagnostics.FEWEST_POSITIVE:
+        draw_hill(axes[1], values, name, confidence)
+    else:
+        axes[1].text(0.5, 0.5, "Too few values above zero", ha="center")
+        finish(axes[1], "k, largest values used", "Estimate of ξ", "Hill plot")
+    x_name = f"Threshold: {name}"
     draw_stability(axes[2], table, "xi")
     finish(axes[2], x_name, "ξ", "Stability of the shape")
     draw_stability(axes[3], table, "modified_scale")
     finish(axes[3], x_name, "σ − ξu", "Stability of the modified scale")
     text = f"{kind} {short(cut)}: {count:,} above"
     axes[0].axvline(cut, color=RED, lw=1.2, label=text)
-    finish(axes[0], legend="upper right")
-    for panel, position in zip(axes[1:], (count, cut, cut), strict=True):
-        panel.axvline(position, color=RED, lw=1.2)
+    finish(axes[0], legend="upper left")
+    if has_hill:
+        axes[1].axvline(count, color=RED, lw=1.2)
+    for panel in axes[2:]:
+        panel.axvline(cut, color=RED, lw=1.2)
     return axes
