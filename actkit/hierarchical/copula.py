@@ -72,30 +72,32 @@ class Copula(Part):
             return np.eye(len(rho))
         return 2 * special.stdtr(self.df + 1, -np.sqrt((self.df + 1) * (1 - rho) / (1 + rho)))
 
-    def scores(
-        self, n: int, size: int, rng: np.random.Generator, anchored: np.ndarray | None = None
-    ) -> Floats:
-        """Draw n rows of normal or t scores. Every family starts from the same normal draws.
-
-        In the `anchored` rows, the first score has the same rank whatever the copula. That takes
-        most of the noise out of a comparison of copulas when the first type has the longest tail.
-        """
-        normal, factor = rng.standard_normal((n, size)), np.linalg.cholesky(self.matrix(size)).T
-        if self.family != "t":
-            return normal @ factor
-        spread = rng.chisquare(self.df, n) / self.df
-        if anchored is not None:
-            # Fix the first t score, then draw the shared spread from its law given that score.
-            first = normal[anchored, 0]
-            t = np.copysign(special.stdtrit(self.df, special.ndtr(-np.abs(first))), first)
-            spread[anchored] = rng.chisquare(self.df + 1, t.size) / (self.df + t**2)
-            normal[anchored, 0] = t * np.sqrt(spread[anchored])
-        return normal @ factor / np.sqrt(np.maximum(spread, np.finfo(float).tiny))[:, None]
-
     def sample(self, n: int, *, rng: Seed = None) -> Floats:
         """Draw n rows of dependent uniforms, with a column for each claim type."""
         count = arguments.whole_number("n", n)
-        return score_cdf(self.scores(count, len(self.matrix()), arguments.generator(rng)), self.df)
+        scores = draw_scores(self, count, len(self.matrix()), arguments.generator(rng))
+        return score_cdf(scores, self.df)
+
+
+def draw_scores(
+    copula: Copula, n: int, size: int, rng: np.random.Generator, anchored: np.ndarray | None = None
+) -> Floats:
+    """Draw n rows of normal or t scores. Every family starts from the same normal draws.
+
+    In the `anchored` rows, the first score has the same rank whatever the copula. That takes
+    most of the noise out of a comparison of copulas when the first type has the longest tail.
+    """
+    normal, factor = rng.standard_normal((n, size)), np.linalg.cholesky(copula.matrix(size)).T
+    if copula.family != "t":
+        return normal @ factor
+    spread = rng.chisquare(copula.df, n) / copula.df
+    if anchored is not None:
+        # Fix the first t score, then draw the shared spread from its law given that score.
+        first = normal[anchored, 0]
+        t = np.copysign(special.stdtrit(copula.df, special.ndtr(-np.abs(first))), first)
+        spread[anchored] = rng.chisquare(copula.df + 1, t.size) / (copula.df + t**2)
+        normal[anchored, 0] = t * np.sqrt(spread[anchored])
+    return normal @ factor / np.sqrt(np.maximum(spread, np.finfo(float).tiny))[:, None]
 
 
 def score_cdf(scores: Floats, df: float) -> Floats:

@@ -83,15 +83,6 @@ class Design:
                 columns[name] = tuple(part for _, part in reversed(picked))
         return cls(formula, columns, {_source(f): v for f, v in levels.items()}, state)
 
-    @classmethod
-    def from_expressions(
-        cls, columns: Mapping[str, str], *, allowed: Mapping[str, Iterable[Any]] | None = None
-    ) -> Self:
-        """Spell out each named column. `allowed` lists the values that a variable may take."""
-        formula = " + ".join(["0", *(f"I({text})" for text in columns.values())])
-        levels = {name: tuple(values) for name, values in (allowed or {}).items()}
-        return cls(formula, {name: ((f"I({text})", 0),) for name, text in columns.items()}, levels)
-
     @property
     def names(self) -> tuple[str, ...]:
         """The names of the matrix's columns."""
@@ -166,7 +157,10 @@ def _terms(formula: str) -> list[Any]:
         parsed = Formula(formula.strip().removeprefix("~"))
     except (FormulaicError, SyntaxError) as error:
         reason = str(error).splitlines()[0]
-        raise ValueError(f"The formula {formula!r} cannot be read: {reason} {advice}") from None
+        raise ValueError(
+            f"The formula {formula!r} cannot be read: {reason} {advice} Put a column name that "
+            "has spaces or signs in backticks, as in `sum insured`."
+        ) from None
     if not isinstance(parsed, SimpleFormula) or len(parsed) == 0:
         raise ValueError(f"The formula {formula!r} is not one list of covariates. {advice}")
     return list(parsed)

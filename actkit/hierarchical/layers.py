@@ -167,9 +167,10 @@ class ClaimTypes(Part):
         """Return the chance of each combination (columns) for each row, given an accident."""
         return special.softmax(self.design.matrix(table) @ self.coefficients.T, axis=1)
 
-    def membership(self, claim_types: tuple[str, ...]) -> np.ndarray:
-        """Return whether each combination (rows) holds each claim type (columns)."""
-        return np.array([[name in c for name in claim_types] for c in self.combinations])
+
+def membership(types: ClaimTypes, claim_types: tuple[str, ...]) -> np.ndarray:
+    """Return whether each combination (rows) holds each claim type (columns)."""
+    return np.array([[name in c for name in claim_types] for c in types.combinations])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -228,16 +229,12 @@ class Severity(Part):
         shifted = special.betaln(self.alpha1 + self.sigma, self.alpha2 - self.sigma)
         return float(shifted - special.betaln(self.alpha1, self.alpha2))
 
-    def at(self, location: float) -> GB2:
-        """Return the loss distribution at a given location."""
-        return GB2(mu=float(location), sigma=self.sigma, alpha1=self.alpha1, alpha2=self.alpha2)
-
     def distribution(self, policy: Any) -> GB2:
         """Return the loss distribution of one policy."""
         table = as_table(policy)
         if len(table) != 1:
             raise ValueError(f"policy has {len(table):,} rows. Pick one, as in policies.iloc[0].")
-        return self.at(self.location(table)[0])
+        return GB2(float(self.location(table)[0]), self.sigma, self.alpha1, self.alpha2)
 
 
 def _refuse_overflow(name: str, table: pd.DataFrame, bad: np.ndarray) -> None:

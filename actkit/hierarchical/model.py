@@ -14,7 +14,14 @@ from actkit.arguments import Floats, Seed
 from actkit.distributions import SimulatedDistribution
 from actkit.hierarchical import pricing, simulation, storage
 from actkit.hierarchical.copula import FAMILIES, Copula
-from actkit.hierarchical.layers import ClaimTypes, Counts, Severity, as_table, read_exposure
+from actkit.hierarchical.layers import (
+    ClaimTypes,
+    Counts,
+    Severity,
+    as_table,
+    membership,
+    read_exposure,
+)
 from actkit.hierarchical.parameters import Estimation, Part, as_html, as_text
 from actkit.losses import Coverage, LossTable
 
@@ -129,14 +136,10 @@ class HierarchicalModel:
         copula = Copula(family, correlation, df, Estimation(notes=(note,)))
         return replace(self, copula=copula, estimation=None)
 
-    def exposures(self, policies: Any) -> Floats:
-        """Return each policy's years in force."""
-        return read_exposure(as_table(policies), self.exposure)
-
     def expected_accidents(self, policies: Any) -> pd.Series:
         """Return each policy's expected number of accidents."""
         table = self._table(policies)
-        mean = self._counts().mean(table, self.exposures(table))
+        mean = self._counts().mean(table, read_exposure(table, self.exposure))
         return pd.Series(mean, table.index, name="expected_accidents")
 
     def accident_probabilities(self, policies: Any, k: Any = (0, 1, 2, 3)) -> pd.DataFrame:
@@ -154,7 +157,7 @@ class HierarchicalModel:
     def type_probabilities(self, policies: Any) -> pd.DataFrame:
         """Return the chance that an accident includes each claim type. These sum to 1 or more."""
         table = self._table(policies)
-        chances = self.types.probabilities(table) @ self.types.membership(self.claim_types)
+        chances = self.types.probabilities(table) @ membership(self.types, self.claim_types)
         return pd.DataFrame(chances, table.index, list(self.claim_types))
 
     def severity_means(self, policies: Any) -> pd.DataFrame:

@@ -11,6 +11,7 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.distributions import GB2
 from actkit.hierarchical.layers import Severity
 from actkit.hierarchical.sampler import Book, Losses, sum_by_policy_year
 from actkit.hierarchical.simulation import (
@@ -99,7 +100,8 @@ def expected_payment(severity: Severity, table: pd.DataFrame, cover: Coverage) -
     # The location only rescales a GB2, so one distribution serves every row.
     location = severity.location(table)
     centre = float(np.median(location))
-    loss, scale = severity.at(centre), np.exp(location - centre)
+    loss = GB2(centre, severity.sigma, severity.alpha1, severity.alpha2)
+    scale = np.exp(location - centre)
     low, high = cover.deductible / scale, cover.limit / scale
     if math.isinf(cover.limit):
         return cover.coinsurance * scale * loss.stop_loss(low)

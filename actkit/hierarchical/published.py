@@ -1,6 +1,7 @@
 """The model that Frees, Shi and Valdez (2009) fitted to a Singapore motor insurer."""
 
 import math
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -97,9 +98,11 @@ def _expression(term: str) -> str:
 
 
 def _design(terms: pd.Index) -> Design:
-    columns = {term: _expression(term) for term in terms}
-    used = Design.from_expressions(columns).variables
-    return Design.from_expressions(columns, allowed={k: _ALLOWED[k] for k in used if k in _ALLOWED})
+    """Spell out a column for each printed term. A variable with levels may take no other value."""
+    factors = {term: f"I({_expression(term)})" for term in terms}
+    columns = {term: ((factor, 0),) for term, factor in factors.items()}
+    design = Design(" + ".join(["0", *factors.values()]), columns)
+    return replace(design, levels={k: _ALLOWED[k] for k in design.variables if k in _ALLOWED})
 
 
 def _counts() -> Counts:

@@ -11,7 +11,8 @@ import pandas as pd
 
 from actkit.arguments import Floats
 from actkit.hierarchical import margins
-from actkit.hierarchical.copula import Copula
+from actkit.hierarchical.copula import Copula, draw_scores
+from actkit.hierarchical.layers import membership, read_exposure
 from actkit.losses.runner import run_chunks
 
 if TYPE_CHECKING:
@@ -77,11 +78,11 @@ class Book:
         """Evaluate the three layers on a policy table."""
         counts, severities = model._counts(), model.severities.values()
         return cls(
-            counts.mean(table, model.exposures(table)),
+            counts.mean(table, read_exposure(table, model.exposure)),
             counts.r,
             counts.effect_sd,
             np.ascontiguousarray(model.types.probabilities(table).cumsum(axis=1).T[:-1]),
-            model.types.membership(model.claim_types),
+            membership(model.types, model.claim_types),
             np.array([severity.location(table) for severity in severities]),
             tuple((s.sigma, s.alpha1, s.alpha2) for s in severities),
             model.copula,
@@ -167,7 +168,7 @@ class Sketch:
 
     def complete(self, copula: Copula, rng: np.random.Generator) -> Losses:
         """Return the losses with those accidents' amounts drawn from the copula."""
-        scores = copula.scores(self.n_waiting, len(self.shapes), rng, self.waiting[0][1])
+        scores = draw_scores(copula, self.n_waiting, len(self.shapes), rng, self.waiting[0][1])
         amount = self.losses.amount.copy()
         for k, (sigma, alpha1, alpha2) in enumerate(self.shapes):
             rows, accident, location = self.waiting[k]

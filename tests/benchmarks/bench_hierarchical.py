@@ -18,8 +18,10 @@ def plain_numpy(model, policies, years, rng):
     year, policy = np.repeat([year, policy], counts[year, policy], axis=1)
     cumulative = model.combination_probabilities(policies).to_numpy().cumsum(axis=1)[:, :-1]
     combination = (rng.random((policy.size, 1)) > cumulative[policy]).sum(axis=1)
-    present = model.types.membership(model.claim_types)[combination]
-    scores = model.copula.scores(policy.size, len(model.claim_types), rng)
+    holds = [[name in c for name in model.claim_types] for c in model.types.combinations]
+    present = np.array(holds)[combination]
+    normal = rng.standard_normal(present.shape) @ np.linalg.cholesky(model.copula.correlation).T
+    scores = normal / np.sqrt(rng.chisquare(model.copula.df, (policy.size, 1)) / model.copula.df)
     years_of, amounts = [], []
     for k, severity in enumerate(model.severities.values()):
         rows = present[:, k]

@@ -102,6 +102,7 @@ def test_bad_rows_are_named(change, message):
         ("zones", "Did you mean 'zone'"),
         ("ncd ~ x", "right-hand side only"),
         ("x + (", "cannot be read"),
+        ("x + sum insured", "in backticks"),
         ("C(zone, base='moor')", "base of"),
         ("cut(x, [3, 2])", "rising edges"),
         ("poly(x, 100000)", "at most"),

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 
 from actkit.hierarchical import Copula, margins, simulated_portfolio, singapore
+from actkit.hierarchical.copula import draw_scores
 from actkit.losses import Coverage
 
 
@@ -65,7 +66,7 @@ def test_three_types_get_their_own_correlations():
 @pytest.mark.parametrize("anchored", [None, np.arange(200_000)])
 def test_joint_extremes_match_the_multivariate_t(anchored):
     rho = [[1, 0.3], [0.3, 1]]
-    scores = Copula("t", rho, df=3).scores(200_000, 2, np.random.default_rng(6), anchored)
+    scores = draw_scores(Copula("t", rho, df=3), 200_000, 2, np.random.default_rng(6), anchored)
     assert stats.kstest(scores[:, 1], stats.t(3).cdf).pvalue > 1e-3
     both = (scores > stats.t.ppf(0.98, 3)).all(axis=1).mean()
     exact = stats.multivariate_t(shape=rho, df=3).cdf([stats.t.ppf(0.02, 3)] * 2, random_state=1)
@@ -136,6 +137,21 @@ def test_an_infinite_variance_is_noted_unless_it_is_capped_or_not_covered(farm_m
     assert "hail losses have an infinite variance" in model.simulate_totals(farms, 9).notes[0]
     assert model.simulate_totals(farms, 9, coverage=Coverage(limit=1e5)).notes == ()
     assert model.simulate_totals(farms, 9, claim_type="flood").notes == ()
+
+
+def test_the_far_tail_of_injuries_is_as_frequent_as_it_should_be():
+    model = singapore()
+    only = np.where(np.isin(np.arange(7), [0, 6])[:, None], 0, [-50.0, 0, 0, 0, 0])
+    model = replace(model, types=replace(model.types, coefficients=only))
+    policy = simulated_portfolio(1).assign(exposure=10)
+    frame = model.simulate(policy, 200_000, rng=12).frame
+    injuries, tied = frame["claim_type"] == "injury", frame["event"].duplicated(keep=False)
+    severity = model.severities["injury"]
+    ratio = np.exp((np.log(1e6) - severity.location(policy)[0]) / severity.sigma)
+    chance = stats.betaprime.sf(ratio, severity.alpha1, severity.alpha2)
+    for amounts in (frame["amount"][injuries & tied], frame["amount"][injuries & ~tied]):
+        assert amounts.size * chance > 50
+        assert stats.binomtest(int((amounts > 1e6).sum()), amounts.size, chance).pvalue > 1e-3
 
 
 def test_an_executor_changes_nothing():

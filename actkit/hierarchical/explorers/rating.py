@@ -9,7 +9,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.hierarchical.layers import as_table
 from actkit.hierarchical.model import HierarchicalModel
-from actkit.hierarchical.plots.rating import draw_shares, premium_shares
+from actkit.hierarchical.plots.rating import draw_shares, premium_shares, room_needed
 from actkit.hierarchical.published import NAME, NCD_LEVELS, singapore
 from actkit.hierarchical.tables import CASE_STUDY
 from actkit.losses import Coverage
@@ -104,8 +104,7 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
         shares = premium_shares(model, policy, dict.fromkeys(covered, cover))
         premium, expected = shares["premium"].sum(), shares.to_numpy().sum()
         premiums = coinsurance * curve(policy, covered, limit)
-        tallest = shares.replace(math.inf, 0.0).sum(axis=1).max()
-        draw_shares(axes[0], shares, currency, _steady_top(1.2 * reference[0], tallest))
+        draw_shares(axes[0], shares, currency, _steady_top(1.2 * reference[0], room_needed(shares)))
 
         ax = axes[1]
         ax.plot(grid, reference, "--", color=GREY, label="starting policy and cover")

@@ -53,6 +53,12 @@ def premium_shares(model: HierarchicalModel, policy: pd.DataFrame, coverage: Any
     return pd.DataFrame(rows, claims.index, list(_SHARES)).mul(claims, axis=0)
 
 
+def room_needed(shares: pd.DataFrame) -> float:
+    """Return the height that holds every bar, and the legend above those on the right."""
+    heights = shares.replace(math.inf, 0.0).to_numpy().sum(axis=1)
+    return max(heights.max(), 1.6 * heights[int(0.67 * len(heights)) :].max())
+
+
 def draw_shares(ax: Axes, shares: pd.DataFrame, currency: str, top: float | None = None) -> Axes:
     """Stack the shares. One that is infinite cannot be drawn, and is named under its bar."""
     positions, bottom = np.arange(len(shares)), np.zeros(len(shares))
@@ -68,6 +74,6 @@ def draw_shares(ax: Axes, shares: pd.DataFrame, currency: str, top: float | None
         for name, endless in np.isinf(shares).any(axis=1).items()
     ]
     ax.set_xticks(positions, labels)
-    ax.set(xlim=(-0.6, len(shares) - 0.4), ylim=(0, top or 1.4 * bottom.max() or 1))
+    ax.set(xlim=(-0.6, len(shares) - 0.4), ylim=(0, top or 1.1 * room_needed(shares) or 1))
     title, label = "Who bears the expected loss", f"Amount a year ({plain(currency)})"
     return finish(ax, "Claim type", label, title, legend="upper right")
