@@ -32,10 +32,10 @@ CONVERSIONS = re.findall(
 def test_the_table_of_conversions_to_scipy(ours, theirs):
     names = {
         "alpha": 2.5, "alpha1": 1.5, "alpha2": 3.0, "gamma": 1.7, "mu": 1.2, "n": 9, "p": 0.3,
-        "r": 2.2, "sigma": 0.6, "tau": 0.8, "theta": 4.0, "threshold": 0.5, "xi": 0.3, "exp": np.exp,
+        "r": 2.2, "sigma": 0.6, "tau": 0.8, "theta": 4.0, "threshold": 0.5, "xi": 0.3,
     }  # fmt: skip
     x = [1, 2, 5]
-    expected = eval(f"stats.{theirs}", {"stats": stats, **names}).cdf(x)
+    expected = eval(f"stats.{theirs}", {"stats": stats, "exp": np.exp, **names}).cdf(x)
     assert eval(f"ak.{ours}", {"ak": ak, **names}).cdf(x) == pytest.approx(expected, rel=1e-12)
 
 

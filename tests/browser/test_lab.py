@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from actkit.course import contents
+from actkit.course.site import build_site
 
 CELLS = "jupyterapp.shell.currentWidget.content.model.sharedModel.cells"
 
@@ -117,7 +118,9 @@ def keep_screenshots(page, explorer, name):
     if folder := os.environ.get("ACTKIT_SCREENSHOTS"):
         for theme in ("Dark", "Light"):
             command(page, "apputils:change-theme", theme=f"JupyterLab {theme}")
-            page.wait_for_selector(f'body[data-jp-theme-name="JupyterLab {theme}"]')
+            page.wait_for_selector(
+                f'body[data-jp-theme-name="JupyterLab {theme}"]', state="attached"
+            )
             page.wait_for_selector("#jupyterlab-splash", state="detached")
             explorer.scroll_into_view_if_needed()
             page.screenshot(path=Path(folder) / f"{name}-{theme.lower()}.png")
@@ -188,3 +191,20 @@ def test_an_uploaded_file_is_drawn_and_its_column_name_stays_text(course, tmp_pa
     expect(explorer).to_contain_text("The picture shows your data")
     expect(explorer.locator("b, mjx-container")).to_have_count(0)
     keep_screenshots(course, explorer, "upload")
+
+
+def test_the_static_site_sets_its_mathematics_without_a_network(browser, tmp_path):
+    context = browser.new_context(offline=True)
+    reader = context.new_page()
+    front = build_site(tmp_path)
+    for lesson in sorted(front.parent.glob("lessons/**/*.html")):
+        reader.goto(lesson.as_uri())
+        reader.evaluate("new Promise(done => MathJax.Hub.Register.StartupHook('End', done))")
+        expect(reader.locator(".merror, .noError, .MathJax_Error")).to_have_count(0)
+        unset = reader.locator(".text_cell_render").evaluate_all("""cells => cells.map(cell => {
+            const copy = cell.cloneNode(true);
+            copy.querySelectorAll("script, code, pre, .MathJax").forEach(e => e.remove());
+            return copy.textContent;
+        }).join("")""")
+        assert re.findall(r".{0,30}\\[a-zA-Z]{2,}.{0,30}", unset) == [], lesson.name
+    context.close()
