@@ -15,10 +15,9 @@ from scipy.special import ndtr, ndtri
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.vasicek.factor import bad_economy
-from actkit.vasicek.likelihood import log_likelihood
+from actkit.vasicek.likelihood import FURTHEST_PROBIT, Likelihood, best_threshold
 
 MOST_RHO = 0.99
-FURTHEST_PROBIT = 8.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -81,7 +80,7 @@ class DefaultFit:
 
         # The profile interval of a function is its range over the likelihood region.
         def extreme(rho: float, sign: int) -> float:
-            best, height = self._best_threshold(rho)
+            best, height = best_threshold(rho, self.defaults, self.firms)
             ends = (best, best)
             if height > floor:
                 ends = self._interval(
@@ -132,14 +131,10 @@ class DefaultFit:
         return float(ndtri(self.default_prob))
 
     def _loglik(self, threshold: float, rho: float) -> float:
-        return log_likelihood(threshold, rho, self.defaults, self.firms)
-
-    def _best_threshold(self, rho: float) -> tuple[float, float]:
-        best, lowest = _lowest(lambda t: -self._loglik(t, rho), -FURTHEST_PROBIT, FURTHEST_PROBIT)
-        return best, -lowest
+        return Likelihood(threshold, rho, self.defaults, self.firms).value
 
     def _profile_of_rho(self, rho: float) -> float:
-        return self._best_threshold(rho)[1]
+        return best_threshold(rho, self.defaults, self.firms)[1]
 
     def _profile_of_threshold(self, threshold: float) -> float:
         return _best_rho(lambda rho: self._loglik(threshold, rho))[1]
@@ -182,14 +177,10 @@ def fit_defaults(defaults: ArrayLike, firms: ArrayLike) -> DefaultFit:
     (0.011, 0.12)
     """
     failed, at_risk = _history(defaults, firms)
-
-    def profile(rho: float) -> tuple[float, float]:
-        return _lowest(
-            lambda t: -log_likelihood(t, rho, failed, at_risk), -FURTHEST_PROBIT, FURTHEST_PROBIT
-        )
-
-    rho, loglik = _best_rho(lambda rho: -profile(rho)[1])
-    default_prob = ndtr(profile(rho)[0]) if rho else failed.sum() / at_risk.sum()
+    rho, loglik = _best_rho(lambda rho: best_threshold(rho, failed, at_risk)[1])
+    default_prob = failed.sum() / at_risk.sum()
+    if rho:
+        default_prob = ndtr(best_threshold(rho, failed, at_risk)[0])
     notes = []
     if rho == 0:
         notes.append(

@@ -51,7 +51,7 @@ def _scene_of_identical_loans() -> Scene:
         book = Portfolio(default_prob, LGD, np.full(size, 100 / size), rho)
         frame = Portfolio(default_prob, LGD, 100, 0.2).bad_year_loss(0.999)
         results = _draw(axes, book.exact(), book, level, frame, "Exact")
-        return f"Each default loses {LGD:.0%} of the loan. {results}"
+        return f"LGD is {LGD:.0%}. {results}"
 
     controls = {
         "rho": Slider("Correlation ρ", RHOS, RHO),

@@ -4,6 +4,7 @@ from scipy import optimize, stats
 
 from actkit.arguments import DoubtWarning, collect_doubts
 from actkit.vasicek import basel_capital, conditional_default_prob, fit_defaults
+from actkit.vasicek.likelihood import Likelihood, best_threshold
 
 HISTORY = [2, 9, 1, 0, 14, 3, 5, 1]
 
@@ -37,6 +38,20 @@ def test_the_likelihood_matches_a_very_fine_sum(firms, rho):
     years = stats.binom.pmf(np.c_[defaults], firms, chances)
     truth = np.log(np.average(years, axis=1, weights=stats.norm.pdf(economy))).sum()
     assert fit_defaults(defaults, firms).loglik_at(0.02, rho) == pytest.approx(truth, abs=1e-6)
+
+
+@pytest.mark.parametrize("rho", [0, 1e-6, 0.1, 0.7, 0.99])
+@pytest.mark.parametrize(
+    ("defaults", "firms"),
+    [([0, 0, 1], [5, 0, 9]), ([0, 40, 3e5], [1e6] * 3), ([9, 9, 8], [9] * 3), ([1, 0], [2, 1e7])],
+)
+def test_newtons_method_finds_the_best_threshold(defaults, firms, rho):
+    counts = np.array([defaults, firms], dtype=float)
+    threshold, height = best_threshold(rho, *counts)
+    found = optimize.minimize_scalar(
+        lambda t: -Likelihood(t, rho, *counts).value, bounds=(-8, 8), options={"xatol": 1e-8}
+    )
+    assert (threshold, height) == pytest.approx((found.x, -found.fun), abs=1e-4)
 
 
 def test_a_long_history_recovers_the_truth():

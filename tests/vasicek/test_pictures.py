@@ -24,7 +24,8 @@ def test_tails_pass_through_the_quantiles_and_labels_stay_text():
     loss = paper_portfolio().exact()
     ax = plot_tails({"_Book $a$": loss}, label="Loss $ x $")
     amounts, chances = ax.lines[0].get_data()
-    assert np.interp(-np.log(0.01), -np.log(chances), amounts) == loss.quantile(0.99)
+    assert np.all(loss.sf(amounts) <= chances)
+    assert amounts[-1] == loss.quantile(1 - 1e-5)
     assert ax.get_legend().get_texts()[0].get_text().endswith(r"_Book \$a\$")
     assert ax.get_xlabel() == r"Loss \$ x \$"
 
