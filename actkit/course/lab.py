@@ -10,6 +10,7 @@ from pathlib import Path
 from actkit.course.contents import FIRST_LESSON
 
 DEFAULT_FOLDER = "actkit-course"
+_LARGEST_UPLOAD = 2**30
 _TAKE_NO_VALUE = {"--no-browser", "--allow-root", "--debug", "--show-config", "--autoreload", "-y"}
 
 
@@ -31,6 +32,10 @@ def lab_command(folder: Path, options: Sequence[str]) -> list[str]:
         command.append(f"--ServerApp.root_dir={folder}")
     if "default_url" not in given:
         command.append(f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}")
+    if "tornado_settings" not in given:
+        # An upload travels as one message, and the server drops any over 10 MB without a word.
+        settings = {"websocket_max_message_size": _LARGEST_UPLOAD}
+        command.append(f"--ServerApp.tornado_settings={settings}")
     return [*command, *options]
 
 

@@ -175,17 +175,18 @@ def test_a_lesson_runs_and_its_explorers_move(course, lesson):
 
 def test_an_uploaded_file_is_drawn_and_its_column_name_stays_text(course, tmp_path):
     name = "Loss $ <b>दावा</b> $"
-    simulated = np.random.default_rng(1).lognormal(8, 1, 200).round()
-    rows = [f"{year};{amount:.0f},50" for year, amount in enumerate(simulated)]
+    simulated = np.random.default_rng(1).lognormal(8, 1, 2000).round()
+    remark = "fire " * 600  # takes the file past Jupyter's usual limit of 10 MB
+    rows = [f"{row};{amount:.0f},50;{remark}" for row, amount in enumerate(simulated)]
     file = tmp_path / "my claims.csv"
-    file.write_text("\n".join([f"Number;{name}", *rows]), encoding="utf-16")
+    file.write_text("\n".join([f"Number;{name};Remark", *rows]), encoding="utf-16")
 
     run_lesson(course, contents.find_lesson("02").name)
     explorer = next(show_cells(course, r"severity\.explore\(")).locator(".actkit-explorer")
     with course.expect_file_chooser() as chooser:
         explorer.get_by_role("button", name="Use your own file").click()
     chooser.value.set_files(file)
-    expect(explorer).to_contain_text("my claims.csv: 200 rows")
+    expect(explorer).to_contain_text("my claims.csv: 2,000 rows")
     picker = explorer.locator("select", has=course.locator("option", has_text="(none)")).first
     assert_picture_changes(explorer, lambda: picker.select_option(index=2))
     expect(explorer).to_contain_text("The picture shows your data")
