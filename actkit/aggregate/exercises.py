@@ -95,7 +95,7 @@ def tvar_with_an_atom(small: int, large: int, rare: float) -> Calculation:
     return Calculation(
         question=rf"""
             A year costs nothing with probability 0.9, {small} with probability {middle:.3g}, and
-            {large:,} with probability {rare:g}. Find $\mathrm{{TVaR}}_{{0.95}}$.""",
+            {large:,} with probability {rare:g}. Find $\operatorname{{TVaR}}_{{0.95}}$.""",
         hint="Line up 1,000 typical years from best to worst, and average the worst 50.",
         working=f"""
             VaR is {small}. The worst 5% of years are the {rare:.1%} that cost {large:,}, made up
@@ -133,7 +133,7 @@ def capital_under_a_deductible(losses: int, theta: int, deductible: int) -> Calc
         question=rf"""
             A book has a Poisson number of losses a year, with mean {losses}. Each is exponential
             with mean {theta:,}, and the insurer pays the part above a deductible of {deductible}.
-            Capital is $\mathrm{{VaR}}_{{0.995}}$ of the year's payments less their mean.
+            Capital is $\operatorname{{VaR}}_{{0.995}}$ of the year's payments less their mean.
             How much capital is needed?""",
         hint="Give `ak.compound` the count of all losses, the severity and an `ak.Coverage`.",
         working=f"""
@@ -149,8 +149,8 @@ def capital_under_a_deductible(losses: int, theta: int, deductible: int) -> Calc
             (var, "That is VaR. Premiums pay for the mean, so subtract it."),
             (
                 _exponential_var(losses, theta) - losses * theta,
-                "That pays every loss a full claim. Either the deductible is missing, or a severity "
-                "per payment has met the count of all losses.",
+                "That pays every loss a full claim. Either the deductible is missing, or a "
+                "severity per payment has met the count of all losses.",
             ),
             (normal, "That is the normal approximation, which misses the skew."),
         ],

@@ -45,7 +45,7 @@ def explore(losses: Any = None) -> Explorer:
 
 def _scene(losses: Any) -> Scene:
     severities: dict[str, Distribution] = dict(SEVERITIES)
-    limits = [2000, 5000, 10_000, 25_000, 100_000]
+    limits: list[float] = [2000, 5000, 10_000, 25_000, 100_000]
     if losses is not None:
         own = losses if isinstance(losses, Distribution) else _observed(losses)
         severities = {"Your losses": own}
@@ -108,12 +108,12 @@ def _draw(axes: Sequence[Axes], year: Distribution, level: float) -> str:
         tail.plot(edges, np.maximum(normal, 1e-9), **look)
         guess = mean * (1 + cv * special.ndtri(level))
         verdict = (
-            f"The normal approximation puts VaR at {short(guess)}, which the total passes with "
-            f"chance {year.sf(guess):.2%} rather than {1 - level:.2%}."
+            f"The normal curve's VaR, {short(guess)}, is passed with chance "
+            f"{year.sf(guess):.2%} instead of {1 - level:.2%}."
         )
     tail.axhline(1 - level, color=GREY, ls=":", lw=1)
-    for ax in axes:
-        ax.axvline(var / mean, color=RED, lw=1.2, label="VaR")
+    for ax, height in ((body, 0.68), (tail, 1.0)):  # the legend stands above the first
+        ax.axvline(var / mean, ymax=height, color=RED, lw=1.2, label="VaR")
         ax.set_xlim(0, widest)
     body.set_ylim(bottom=0)
     tail.set_yscale("log")

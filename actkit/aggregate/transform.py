@@ -114,7 +114,7 @@ def total_tail(count: Distribution, claim: Distribution, band: Band) -> Floats:
 
 @lru_cache(maxsize=3)
 def _circle(length: int, damping: float) -> tuple[NDArray, Floats]:
+    """Return z - 1 round the damped circle, and the factor by which each cell is damped."""
     angles = 2 * np.pi * np.arange(length // 2 + 1)
-    return np.expm1(-(damping + 1j * angles) / length), np.exp(
-        -damping / length * np.arange(length)
-    )
+    z_less_one = np.expm1(-(damping + 1j * angles) / length)
+    return z_less_one, np.exp(-damping / length * np.arange(length))

@@ -3,20 +3,18 @@
 from typing import TYPE_CHECKING
 
 from actkit.lazy import load_on_use
-from actkit.moments.generating import lognormal_twin_pdf, moment_from_mgf
-from actkit.moments.pooling import class_shares, pooling_error
-from actkit.moments.sums import IndependentSum, cumulants
+from actkit.moments.derivatives import cumulants, moment_from_mgf
+from actkit.moments.pooling import pooling_error
+from actkit.moments.sums import IndependentSum
 
 if TYPE_CHECKING:
     from actkit.moments.explorers import explore, explore_sum
 
 __all__ = [
     "IndependentSum",
-    "class_shares",
     "cumulants",
     "explore",
     "explore_sum",
-    "lognormal_twin_pdf",
     "moment_from_mgf",
     "pooling_error",
 ]

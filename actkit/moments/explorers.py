@@ -9,7 +9,7 @@ from scipy import special
 
 from actkit.distributions import Distribution, Exponential, Gamma, Lognormal, Mixture, Pareto
 from actkit.moments.sums import IndependentSum
-from actkit.ui.controls import Choice, Slider
+from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREEN, GREY, ORANGE, RED, finish, short
 
@@ -24,7 +24,7 @@ LOSSES = {  # in thousands, each with mean 1
 
 def explore() -> Explorer:
     """Watch exp(tx) pull against the density, and see for which t the MGF is finite."""
-    controls: dict = {
+    controls: dict[str, Control] = {
         "t": Slider("t, per thousand", np.arange(-1, 2.51, 0.05), 0.5, ".2f"),
         "loss": Choice("Loss (mean 1,000)", LOSSES),
     }
@@ -41,13 +41,14 @@ def _draw_integral(axes: Sequence[Axes], t: float, loss: Distribution) -> str:
     integrand.set(xscale="log", yscale="log", xlim=(x[0], x[-1]), ylim=(1e-16, 1e4))
     finish(integrand, "Loss x (thousands)", "Height", "What is integrated", legend="lower left")
 
-    rates = np.linspace(-1, 2.5, 71)
+    # Left of zero a heavy tail's MGF takes quadrature, and needs few points.
+    rates = np.append(np.arange(-10, 0) / 10, np.arange(501) / 200)
     values, value = loss.mgf(rates), loss.mgf(t)
     finite = values < 1e9
     curve.plot(rates[finite], values[finite], color=BLUE, label="M(t)")
     curve.plot(rates, 1 + loss.mean() * rates, color=GREY, ls="--", label="Tangent at 0")
     curve.axvspan(rates[finite][-1], 2.6, color=ORANGE, alpha=0.15, lw=0, label="Infinite")
-    curve.axvline(t, color=RED, lw=1.2)
+    curve.axvline(t, ymax=0.68, color=RED, lw=1.2)
     curve.plot([t], [value], "o", color=RED)
     curve.set(xlim=(-1.1, 2.6), ylim=(0, 8))
     finish(curve, "t (per thousand)", "M(t)", "The integral", legend="upper left")
@@ -58,7 +59,7 @@ def _draw_integral(axes: Sequence[Axes], t: float, loss: Distribution) -> str:
 
 def explore_sum() -> Explorer:
     """Add up independent gamma risks, and compare the tail with the normal's and the MGF bound."""
-    controls: dict = {
+    controls: dict[str, Control] = {
         "n": Slider("Number of risks", [1, 2, 4, 10, 25, 50, 100, 400, 1000, 2500, 10_000], 4),
         "alpha": Slider("Shape α of each", [0.02, 0.05, 0.1, 0.25, 0.5, 1, 2, 5], 2),
     }

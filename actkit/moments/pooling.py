@@ -6,22 +6,12 @@ import pandas as pd
 from actkit import arguments
 
 
-def class_shares(classes: pd.DataFrame, *, claim_prob: float = 0.01) -> pd.DataFrame:
-    """Return each class's share of the policies, of the expected loss and of the variance.
-
-    `classes` has a row for each class, with the `mean`, `sd` and `total` of its insured values.
-    Each policy is lost in full with chance `claim_prob`, independently of the others.
-    """
-    policies, _, expected, variance = _class_risks(classes, claim_prob)
-    table = pd.DataFrame({"policies": policies, "expected loss": expected, "variance": variance})
-    return table / table.sum()
-
-
 def pooling_error(classes: pd.DataFrame, *, claim_prob: float = 0.01) -> pd.DataFrame:
     """Return the mean and standard deviation of each class's loss, as it is and as if pooled.
 
-    `classes` and `claim_prob` are as for `class_shares`. Pooling treats every policy as a fresh
-    draw from the whole book. The last row is the whole book.
+    `classes` has a row for each class, with the `mean`, `sd` (on n - 1) and `total` of its insured
+    values. Each policy is lost in full with chance `claim_prob`, independently of the others.
+    Pooling treats every policy as a fresh draw from the whole book. The last row is the whole book.
 
     >>> classes = pd.DataFrame({"mean": [1, 91], "sd": [0, 0], "total": [900, 9100]})
     >>> pooling_error(classes, claim_prob=0.1)["pooled mean"].round().tolist()
@@ -55,5 +45,5 @@ def _class_risks(classes: pd.DataFrame, claim_prob: float) -> tuple[pd.Series, .
     arguments.refuse_rows("total", total, policies < 1, "is below the mean", "Check the columns.")
     sd = sd.where(policies > 1, 0.0)  # a class of one has no sample standard deviation
     arguments.refuse_rows("sd", sd, arguments.sample("sd", sd) < 0, "is negative", "Correct it.")
-    squares = (policies - 1) * sd.astype(float) ** 2 + policies * mean.astype(float) ** 2
+    squares = (policies - 1) * sd.astype(float) ** 2 + total * (total / policies)
     return policies, squares, chance * total, chance * (1 - chance) * squares

@@ -11,7 +11,7 @@ from actkit import arguments
 from actkit import distributions as d
 from actkit.severity.composites import Family
 from actkit.severity.doubts import headline
-from actkit.severity.models import specify
+from actkit.severity.models import Model, specify
 from actkit.severity.observations import observe
 from actkit.severity.result import fit_checked
 
@@ -42,13 +42,7 @@ def compare(
         raise ValueError(
             f"families must be a list such as [ak.Gamma, ak.Pareto], not {families!r}."
         )
-    models = []
-    for entry in families:
-        paired = isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], Mapping)
-        family, options = entry if paired else (entry, {})
-        for option in options:
-            arguments.one_of("An option in families", option, ["components", "fixed"])
-        models.append(specify(family, options.get("components"), options.get("fixed")))
+    models = [_model(entry) for entry in families]
     if len({model.counts for model in models}) > 1:
         raise ValueError(
             "families mixes count families with size families, whose likelihoods cannot be "
@@ -69,7 +63,7 @@ def compare(
             rows.append(row | {"note": f"not fitted: {refusal}"})
             continue
         row |= {"n_params": fitted.n_params, "note": "; ".join(map(headline, fitted.notes))}
-        if not fitted._optimum.degenerate:
+        if fitted._optimum.comparable:
             row |= {"loglik": fitted.loglik, "aic": fitted.aic, "bic": fitted.bic}
         rows.append(row)
     if len(refusals) == len(models) or (refusals and np.ptp(seen.values) == 0):
@@ -78,3 +72,11 @@ def compare(
     table = pd.DataFrame(rows, columns=columns).set_index("family").astype({"n_params": "Int64"})
     table["delta_aic"] = table["aic"] - table["aic"].min()
     return table.sort_values("aic", kind="stable")
+
+
+def _model(entry: Any) -> Model:
+    paired = isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], Mapping)
+    family, options = entry if paired else (entry, {})
+    for option in options:
+        arguments.one_of("An option in families", option, ["components", "fixed"])
+    return specify(family, options.get("components"), options.get("fixed"))

@@ -1,5 +1,6 @@
 """Fit a family to claims, put a policy on them, and compare its price with the data's own."""
 
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -24,6 +25,7 @@ from actkit.ui.upload import Upload
 
 FAMILIES = {family.__name__: family for family in (*SIZE_FAMILIES, LognormalPareto)}
 FEWEST_LOSSES = 10
+MOST_FITTED_AHEAD = 5000  # with more rows, each family is fitted when it is first chosen
 
 
 def explore(
@@ -57,6 +59,11 @@ def _scene(losses: Any, truncation: Any = None, censored: Any = None) -> Scene:
         model.check_enough(rows)
         return fit_checked(model, rows)
 
+    if seen.n <= MOST_FITTED_AHEAD:
+        for family in FAMILIES.values():
+            with suppress(ValueError):  # It is raised again, and shown, if that family is chosen.
+                fitted(family, True)
+
     def draw(
         axes: Any,
         family: Family,
@@ -87,7 +94,7 @@ def _scene(losses: Any, truncation: Any = None, censored: Any = None) -> Scene:
         paid = recorded_sf(seen, fit.distribution, np.array([deductible]))[0]
         each = f" and {short(model[here] / paid)} per payment" if paid > 1e-9 else ""
         doubts = f" Doubt: {'; '.join(map(headline, fit.notes))}." if fit.notes else ""
-        score = f" AIC {fit.aic:,.1f}." if careful else ""
+        score = f" AIC {fit.aic:,.1f}." if careful and fit._optimum.comparable else ""
         return (
             f"{fit.name}: {short(model[here])} per recorded loss{each}. The data itself gives "
             f"{short(data[here])} per loss.{score}{doubts}{set_aside}"

@@ -23,6 +23,7 @@ USUAL_COMPONENTS: dict[Family, tuple[Family, ...]] = {
     Mixture: (families.Lognormal, families.Lognormal),
     Spliced: (families.Lognormal, GPD),
 }
+NEVER_CLIMBED: dict[Family, str] = {GPD: "threshold", Binomial: "n"}
 MOST_TRIALS_FACTOR = 2**17
 
 
@@ -84,7 +85,7 @@ class Model:
             return [composites.splice_search(x, body, tail, self.fixed["threshold"])]
         if self.family in SMOOTH_SPLICES:
             return [composites.smooth_splice_search(x, self.family)]
-        name = {GPD: "threshold", Binomial: "n"}.get(self.family)  # type: ignore[call-overload]
+        name = NEVER_CLIMBED.get(self.family, "")
         given = {name: self.fixed[name]} if name in self.fixed else {}
         return [SEARCHES[self.family](x, **given)]
 
@@ -149,7 +150,7 @@ class Model:
 
 def specify(family: Any, components: Any, fixed: Any) -> Model:
     """Check a user's choice of model."""
-    allowed = [*SEARCHES, *SMOOTH_SPLICES, *USUAL_COMPONENTS]
+    allowed: list[Family] = [*SEARCHES, *SMOOTH_SPLICES, *USUAL_COMPONENTS]
     if not isinstance(family, type) or family not in allowed:
         raise ValueError(
             f"family must be a family itself, such as ak.Lognormal with no quotes or brackets, "

@@ -42,6 +42,11 @@ class Optimum:
         """Whether the likelihood has no upper limit here, so that its height means nothing."""
         return self.spiked or any(end.endswith((COLLAPSE, IRREGULAR)) for end in self.ends)
 
+    @property
+    def comparable(self) -> bool:
+        """Whether its height is that of a maximum or of a limit, and so can rank the family."""
+        return not self.degenerate and (self.level or any(self.ends))
+
     def covariance(self) -> Floats:
         """Invert the observed information. A parameter that ran to a limit gets NaN."""
         k, held = self.point.size, np.array([bool(end) for end in self.ends], dtype=bool)
@@ -108,10 +113,9 @@ def ascend(search: Search, start: Any, seen: Observations, **limits: Any) -> Opt
 
     def loglik(point: Floats) -> float:
         try:
-            distribution = search.at(point.tolist())
+            return seen.loglik(search.at(point.tolist()))
         except (ValueError, ArithmeticError):  # The step left the family's range.
             return -np.inf
-        return seen.loglik(distribution)
 
     if not search.axes:
         return Optimum(search, np.empty(0), seen.loglik(search.at([])), np.empty((0, 0)), True)

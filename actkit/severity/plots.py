@@ -65,7 +65,7 @@ def draw_tail(
     counts = is_count(law)
     points, survival = seen.product_limit(counts=counts)
     chances = survival if counts else _mid_steps(survival)
-    shown = _thinned(np.count_nonzero(chances))
+    shown = _thinned(int(np.count_nonzero(chances)))
     ax.plot(points[shown], chances[shown], "o", ms=3, color=BLUE, label="Data")
     space = np.geomspace if _wide(seen, law) else np.linspace
     x = space(points[0], reach or seen.values.max(), 150)
@@ -77,7 +77,7 @@ def draw_tail(
 
 
 def draw_gaps(ax: Axes, seen: Observations, law: Distribution) -> None:
-    """A P-P plot laid flat, with the band that holds 95% of gaps under a known distribution."""
+    """A PP plot laid flat, with the band that holds 95% of gaps under a known distribution."""
     if is_count(law):
         points, survival = seen.product_limit(counts=True)
         model, data = 1 - recorded_sf(seen, law, points), 1 - survival
@@ -93,8 +93,14 @@ def draw_gaps(ax: Axes, seen: Observations, law: Distribution) -> None:
     ax.plot(model[shown], (data - model)[shown], "o", ms=2.5 if model.size > 40 else 4, color=BLUE)
     height = 1.5 * max(noise.max(), abs(data - model).max())
     ax.set_ylim(-height, height)
-    y_label = "Data's chance minus model's"
-    finish(ax, "Model's chance of at most", y_label, "P-P plot, laid flat", legend="upper right")
+    y_label = "Data's F(x) minus model's"
+    finish(
+        ax,
+        "Model's F(x), the chance of at most x",
+        y_label,
+        "PP plot, laid flat",
+        legend="upper right",
+    )
 
 
 def draw_quantiles(ax: Axes, seen: Observations, law: Distribution) -> None:
@@ -106,7 +112,7 @@ def draw_quantiles(ax: Axes, seen: Observations, law: Distribution) -> None:
     ax.plot(model, points[shown], "o", ms=3, color=BLUE)
     if _wide(seen, law) and model.min() > 0:
         ax.set(xscale="log", yscale="log")
-    finish(ax, "Model's quantile", _label(seen, law), "Q-Q plot", legend="upper left")
+    finish(ax, "Model's quantile (same units)", _label(seen, law), "QQ plot", legend="upper left")
 
 
 def _wide(seen: Observations, law: Distribution) -> bool:

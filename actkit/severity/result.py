@@ -119,7 +119,7 @@ class Fit:
         return goodness_of_fit(self._model, self._seen, self._optimum, n_boot, rng)
 
     def plot(self, ax: Any = None) -> Any:
-        """Draw density, tail, P-P and Q-Q panels on four axes (new unless given); return them."""
+        """Draw density, tail, PP and QQ panels on four axes (new unless given); return them."""
         from actkit.severity.plots import plot_fit
 
         return plot_fit(self, ax)

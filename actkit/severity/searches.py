@@ -198,7 +198,7 @@ def _gb2(x: Floats) -> Search:
         Axis(),
         _SPREAD,
     ]
-    starts = [[0, 0, 0, 0], [2.5, 1, 0, 0], [1, 2.5, 0, 0], [-1.5, -1.5, 0, 0]]
+    starts = [[left, right, 0, 0] for left, right in [(0, 0), (2.5, 1), (1, 2.5), (-1.5, -1.5)]]
     return Search(axes, starts, params, families.GB2, {"mu": s})
 
 

@@ -40,6 +40,12 @@ def test_a_family_with_no_maximum_or_too_little_data_comes_last_unscored():
     assert "too few values" in ak.compare([1, 2, 4, 9]).loc["GB2", "note"]
 
 
+def test_a_search_that_runs_off_cannot_win():
+    # With ties at the smallest value, the GEV's likelihood has no upper limit.
+    table = ak.compare([5.0] * 30 + [6.0], [ak.GEV, ak.Gamma])
+    assert table.index[0] == "Gamma" and np.isnan(table.loc["GEV", "aic"])
+
+
 @pytest.mark.parametrize(
     ("data", "options", "words"),
     [

@@ -183,6 +183,13 @@ def test_doubtful_fits_say_so(data, family, options, words):
     assert raised[0] in repr(fit) and "Doubt" in fit._repr_html_()
 
 
+def test_a_step_out_of_a_splices_range_is_no_error():
+    x = np.round(np.random.default_rng(0).pareto(2, 25) + 1, 1) * 1e9
+    gaps = {"truncation": x.min(), "censored": x >= np.quantile(x, 0.9)}
+    fit = quiet_fit(x, ak.WeibullPareto, **gaps)
+    assert fit.loglik > quiet_fit(x, ak.Pareto, **gaps).loglik - 0.01
+
+
 def test_the_binomial_finds_its_number_of_trials():
     counts = ak.Binomial(12, 0.6).sample(400, rng=2)
     profile = {n: ak.Binomial(n, counts.mean() / n).logpdf(counts).sum() for n in range(12, 60)}
