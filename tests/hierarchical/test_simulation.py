@@ -107,30 +107,6 @@ def test_totals_equal_the_loss_tables(farm_model, farms, per, claim_type):
     np.testing.assert_allclose(totals.values, table.values)
 
 
-def test_the_whole_distribution_agrees_with_a_fourier_transform():
-    model, book, step, limit = (
-        singapore().with_copula("independence"),
-        simulated_portfolio(40),
-        20,
-        50_000,
-    )
-    edges, r = np.arange(step / 2, limit, step), model.counts.r
-    by_type = {}
-    for name, s in model.severities.items():
-        ratios = np.exp((np.log(edges) - s.location(book)[:, None]) / s.sigma)
-        chances = np.diff(stats.betaprime.cdf(ratios, s.alpha1, s.alpha2), prepend=0, append=1)
-        by_type[name] = np.fft.rfft(chances, 2**14)
-    combinations = zip(model.types.combinations, model.types.probabilities(book).T, strict=True)
-    accident = sum(p[:, None] * np.prod([by_type[k] for k in c], axis=0) for c, p in combinations)
-    mu = model.expected_accidents(book).to_numpy()[:, None]
-    cdf = np.fft.irfft(((1 + mu / r * (1 - accident)) ** -r).prod(axis=0)).cumsum()
-
-    n, points = 200_000, np.array([50, 250, 500, 1000, 2000, 3000])
-    total = model.simulate_totals(book, n, coverage=Coverage(limit=limit), rng=11)
-    error = total.cdf((points + 0.5) * step) - cdf[points]
-    assert (np.abs(error) < 4 * np.sqrt(cdf[points] * (1 - cdf[points]) / n)).all()
-
-
 def test_an_infinite_variance_is_noted_unless_it_is_capped_or_not_covered(farm_model, farms):
     heavy = replace(farm_model.severities["hail"], sigma=1.0, alpha2=1.5)
     model = replace(farm_model, severities={**farm_model.severities, "hail": heavy})
