@@ -9,8 +9,6 @@ from harness import Race, race
 import actkit as ak
 
 ROWS = 1_000_000
-# Ten times these files would be over read_table's size limit.
-SCALES = (1, 5)
 
 
 def claims(n):
@@ -26,26 +24,31 @@ def claims(n):
     )
 
 
-def against_pandas(table):
-    content = table.to_csv(index=False).encode()
+def against_pandas(table, **dialect):
+    content = table.to_csv(index=False, **dialect).encode()
     return Race(
-        ours=lambda: ak.read_table(content),
-        peer=lambda: pd.read_csv(io.BytesIO(content)),
+        ours=lambda: ak.read_table(content, quiet=True),
+        peer=lambda: pd.read_csv(io.BytesIO(content), **dialect),
         agree=lambda ours, peer: ours.shape == peer.shape and ours["amount"].equals(peer["amount"]),
     )
 
 
-@race("Read a million-row CSV", peer="pandas.read_csv", target=0.5, scales=SCALES)
+@race("Read a million-row CSV", peer="pandas.read_csv", target=0.5)
 def mixed(scale):
     return against_pandas(claims(ROWS * scale))
 
 
-@race("The same with a text identifier", peer="pandas.read_csv", target=0.5, scales=SCALES)
+@race("The same with a text identifier", peer="pandas.read_csv", target=0.5)
 def with_identifiers(scale):
     table = claims(ROWS * scale)
     return against_pandas(table.assign(claim="CL-" + table["claim"].astype(str)))
 
 
-@race("The same with numbers alone", peer="pandas.read_csv", target=0.5, scales=SCALES)
+@race("The same with numbers alone", peer="pandas.read_csv", target=0.5)
 def numeric(scale):
     return against_pandas(claims(ROWS * scale).drop(columns=["date", "line"]))
+
+
+@race("The same with semicolons and decimal commas", peer="pandas.read_csv", target=0.5)
+def continental(scale):
+    return against_pandas(claims(ROWS * scale), sep=";", decimal=",")

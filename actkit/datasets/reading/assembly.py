@@ -6,15 +6,9 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments
-from actkit.datasets.reading import cells, columns, grids
+from actkit.datasets.reading import cells, columns, grids, totals
 from actkit.datasets.reading.context import RawTable, Reading, counted, listed
 from actkit.datasets.reading.distinct import Cells
-from actkit.datasets.reading.layout import TOTAL_LABEL
-
-_TOTAL_HINTS = (
-    "ota", "OTA", "Sum", "sum", "SUM", "esamt", "ESAMT", "All\0", "all\0", "ALL\0", "合", "总",
-    "того", "ТОГО", "कुल",
-)  # fmt: skip
 
 
 def assemble(table: RawTable, reading: Reading) -> pd.DataFrame:
@@ -27,16 +21,19 @@ def assemble(table: RawTable, reading: Reading) -> pd.DataFrame:
     as_text = {str(arguments.column(outline, name).name) for name in reading.text}
     trial = reading.trial()
     typed = columns.convert(table.names, table.columns, as_text, trial)
-    totals = _rows_of_totals(table.columns, typed) if reading.trim else []
-    if totals:
+    sums = totals.proved(table.columns, typed) if reading.trim else []
+    if sums:
         reading.note(
-            f"Left out {counted(len(totals), 'row')} of totals, which the rows above add up to. "
+            f"Left out {counted(len(sums), 'row')} of totals, which the rows above add up to. "
             "To keep every row, pass trim=False."
         )
         # The label of a total may be all that kept its column from being numbers or dates.
-        typed = columns.convert(table.names, _without(table, totals).columns, as_text, reading)
+        table = _without(table, sums)
+        typed = columns.convert(table.names, table.columns, as_text, reading)
     else:
         reading.adopt(trial)
+    if reading.trim:
+        totals.note_suspects(table.names, typed, reading)
     return pd.DataFrame(dict(zip(table.names, map(_whole, typed), strict=True)), copy=False)
 
 
@@ -103,49 +100,6 @@ def _named(table: RawTable, reading: Reading) -> RawTable:
             taken.add(name)
         names[name] = None
     return RawTable(list(names), [values for _, values in kept])
-
-
-def _rows_of_totals(raw: list[Any], typed: list[Any]) -> list[int]:
-    """Return subtotals, or an unlabelled last total, where the arithmetic bears them out."""
-    amounts = [values for values in typed if values.dtype.kind in "if"]
-    if not amounts:
-        return []
-    for source, values in zip(raw, typed, strict=True):
-        is_text = isinstance(source, Cells) and values.dtype.kind == "O"
-        rows = _labelled_rows(source) if is_text else []
-        if rows and any(_add_up(column, rows) for column in amounts):
-            return rows
-    last = len(typed[0]) - 1
-    blank = [values for values in typed if pd.isna(values[last])]
-    if not any(not pd.isna(values[:last]).any() for values in blank):
-        return []
-    filled = [values for values in typed if not pd.isna(values[last])]
-    sums = [values for values in filled if values.dtype.kind in "if" and _add_up(values, [last])]
-    return [last] if sums and len(sums) == len(filled) else []
-
-
-def _labelled_rows(column: Cells) -> list[int]:
-    if not any(map(column.holds, _TOTAL_HINTS)):
-        return []
-    labels = [len(text) < 80 and TOTAL_LABEL.fullmatch(text) for text in map(str, column.distinct)]
-    return list(column.rows_of(np.array(labels, dtype=bool)))
-
-
-def _add_up(column: Any, rows: list[int]) -> bool:
-    """Whether each of the rows is the sum of those since the last, or of all the others above."""
-    start, so_far, telling = 0, 0.0, False
-    for row in rows:
-        run = column[start:row]
-        if np.isinf(run).any():
-            return False
-        subtotal = float(np.nansum(run))
-        so_far += subtotal
-        if not np.isclose(column[row], [subtotal, so_far], rtol=1e-6, atol=0).any():
-            return False
-        by_chance = column[row] in range(-10, 11)  # as in 1, 2, 3
-        telling |= np.count_nonzero(np.nan_to_num(run)) > 1 and not by_chance
-        start = row + 1
-    return bool(telling)
 
 
 def _whole(values: Any) -> Any:

@@ -62,16 +62,36 @@ def _read(data: bytes, head: str, n_lines: int, reading: Reading) -> RawTable | 
 
     kept = {arguments.fold(name) for name in reading.text}
     scattered = _scattered_rows(data, len(names), dialect)
+    sampled = [set(cells) for cells in zip(*sample, strict=True)]
+    has_commas = separator != "," and any(_proves(cells, ",") for cells in sampled)
+    decimal = reading.decimal or ("," if has_commas else ".")
+    if decimal == separator:
+        decimal = "."
     types: list[str | None] = []
-    for at, cells in enumerate(zip(*sample, strict=True)):
-        if arguments.fold(names[at]) not in kept and _is_plain(cells, reading):
+    for at, cells in enumerate(sampled):
+        if arguments.fold(names[at]) not in kept and _is_plain(cells, decimal, reading):
             types.append(None)
         else:
             repeats = len({row[at] for row in scattered}) < 0.97 * len(scattered)
             # pandas 3.1 turns categories that look like numbers into numbers.
-            is_safe = not any(numbers.PLAIN.fullmatch(cell) for cell in set(cells))
+            is_safe = not any(numbers.PLAIN.fullmatch(cell) for cell in cells)
             types.append("category" if repeats and is_safe else "object")
-    columns = _parse(data, start, types, separator)
+    columns = _parse(data, start, types, separator, decimal)
+    # Among whole numbers with gaps, a late 1.000 leaves no trace, and may be a thousand.
+    late = [
+        at
+        for at, column in enumerate(columns)
+        if not isinstance(column, Cells)
+        and column.dtype.kind == "f"
+        and not _proves(sampled[at], decimal)
+    ]
+    if (
+        late
+        and not (reading.point_is_usual and '"' not in head)
+        and f"{decimal}000".encode() in data
+    ):
+        types = ["object" if at in late else kind for at, kind in enumerate(types)]
+        columns = _parse(data, start, types, separator, decimal)
     n_records = len(columns[0])
     texts = [column for column in columns if isinstance(column, Cells)]
     breaks_in_cells = _tally(texts, lambda text: scans.count(text, "\n"))
@@ -85,7 +105,12 @@ def _read(data: bytes, head: str, n_lines: int, reading: Reading) -> RawTable | 
         edges = separator + "\n" + '"' * (b'"' in data) + " " * (f"{separator} " in head)
         zeros = scans.leading_zeros(body, edges)
         if zeros and zeros > _tally(texts, lambda text: scans.leading_zeros(text, edges + "\0")):
-            columns = _parse(data, start, [kind or "object" for kind in types], separator)
+            columns = _parse(data, start, [kind or "object" for kind in types], separator, decimal)
+    for name, column, cells in zip(names, columns, sampled, strict=True):
+        if not isinstance(column, Cells) and _proves(cells, decimal):
+            reading.marks_seen |= {decimal}
+            if decimal == ",":
+                reading.note_column(name, "In {}, read commas as decimal marks.")
     grids.note_empty_rows(n_lines + 1 - skipped - footer - breaks_in_cells - n_records, reading)
     return RawTable(names, columns)
 
@@ -111,24 +136,30 @@ def _tally(columns: list[Cells], count: Callable[[bytes], int]) -> int:
     return total
 
 
-def _is_plain(cells: tuple[str, ...], reading: Reading) -> bool:
+def _is_plain(cells: set[str], decimal: str, reading: Reading) -> bool:
     """Whether pandas would read a column with these cells just as `columns` does."""
-    present = set(cells) - STANDARD_MISSING
-    if set(cells) <= {"True", "False", "TRUE", "FALSE", "true", "false"}:
+    if cells <= {"True", "False", "TRUE", "FALSE", "true", "false"}:
         return True
-    if not all(map(numbers.PLAIN.fullmatch, present)):
+    present = cells - STANDARD_MISSING
+    if not all(numbers.PLAIN.fullmatch(cell.replace(decimal, ".")) for cell in present):
         return False
-    if reading.decimal == "," or any(map(numbers.IDENTIFIER.fullmatch, present)):
+    if reading.decimal not in (None, decimal) or any(map(numbers.IDENTIFIER.fullmatch, present)):
         return False
-    pointed = [cell for cell in present if "." in cell]
-    if any(number and number.marks == "." for number in map(numbers.parse, pointed)):
-        reading.point_seen = True
-        return True
+    if decimal == "," and any("." in cell for cell in present):
+        return False
     # Among whole numbers, a later 1.234 could be either: `_parse` then falls back on the text.
-    return not pointed
+    return _proves(present, decimal) or not any(decimal in cell for cell in present)
 
 
-def _parse(data: bytes, start: int, types: list[str | None], separator: str) -> list[Any]:
+def _proves(cells: set[str], decimal: str) -> bool:
+    """Whether some cell is a number only if `decimal` is the decimal mark."""
+    marked = (numbers.parse(cell) for cell in cells if decimal in cell)
+    return any(number and number.marks == decimal for number in marked)
+
+
+def _parse(
+    data: bytes, start: int, types: list[str | None], separator: str, decimal: str
+) -> list[Any]:
     """Return the columns. One whose type is None is numbers, or `Cells` if it proves not to be."""
     stream = io.BytesIO(data)
     stream.seek(start)
@@ -138,6 +169,7 @@ def _parse(data: bytes, start: int, types: list[str | None], separator: str) -> 
         frame = pd.read_csv(
             stream,
             sep=separator,
+            decimal=decimal,
             names=range(len(types)),
             index_col=False,
             skipinitialspace=True,
@@ -157,7 +189,7 @@ def _parse(data: bytes, start: int, types: list[str | None], separator: str) -> 
         values.flags.writeable = True  # nothing else will see the frame
         columns.append(Cells(values) if kind else values)
         sound.append(kind or (None if _is_sound(values) else "object"))
-    return columns if sound == types else _parse(data, start, sound, separator)
+    return columns if sound == types else _parse(data, start, sound, separator, decimal)
 
 
 def _is_sound(column: Any) -> bool:

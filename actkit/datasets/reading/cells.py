@@ -27,6 +27,7 @@ MISSING_AMONG_VALUES = ALWAYS_MISSING | _in_any_case(
 TRUTH = dict.fromkeys(_in_any_case("true", "wahr", "vrai", "verdadero"), True)
 TRUTH |= dict.fromkeys(_in_any_case("false", "falsch", "faux", "falso"), False)
 
+INVISIBLE = "\ufeff\u200b\u200e\u200f"
 _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')  # how exports stop Excel from dropping leading zeros
 
 
@@ -35,7 +36,7 @@ def clean(cell: Any) -> Any:
     if not isinstance(cell, str):
         return "" if cell is None else cell
     if not cell.isascii():
-        cell = unicodedata.normalize("NFC", cell).strip().strip("\ufeff\u200b\u200e\u200f")
+        cell = unicodedata.normalize("NFC", cell).strip().strip(INVISIBLE)
     cell = cell.strip()
     if cell.startswith('="') and (match := _KEPT_AS_TEXT.fullmatch(cell)):
         return match[1]

@@ -11,7 +11,6 @@ from actkit.datasets.reading.distinct import Cells, Column, note_gaps
 from actkit.datasets.reading.values import as_dates, as_numbers, as_strings, finish_numbers
 
 _SAMPLE = 300
-_MOSTLY = 0.6
 
 
 def convert(names: list[str], raw: list[Any], as_text: set[str], reading: Reading) -> list[Any]:
@@ -113,7 +112,7 @@ def _classify(column: Column, reading: Reading) -> Any:
 
 def _note_unread(column: Column, unread: Any, reading: Reading) -> None:
     rows = column.cells.rows_of(unread)
-    if len(rows) <= (1 - _MOSTLY) * len(column.cells.rows_of(~column.absent)):
+    if len(rows) <= len(column.cells.rows_of(~column.absent)) / 2:
         first = column.cells.by_row(column.distinct)[rows[0]]
         reading.note(
             f"{quoted(column.name)} stays text because of {counted(len(rows), 'cell')} with no "

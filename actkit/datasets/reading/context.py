@@ -38,7 +38,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     point_is_usual: bool = False  # the format makes 1.234 a decimal unless the file says otherwise
-    point_seen: bool = False  # in a column that was typed before its text was looked at
+    marks_seen: frozenset[str] = frozenset()  # decimal marks of the columns that pandas has typed
     _columns_noted: dict[str, list[str]] = field(default_factory=dict)
 
     def note(self, message: str) -> None:
@@ -56,9 +56,11 @@ class Reading:
         return replace(self, notes=[], doubts=[], _columns_noted={})
 
     def adopt(self, trial: "Reading") -> None:
-        self.notes += trial.all_notes()
+        self.notes += trial.notes
+        for template, names in trial._columns_noted.items():
+            self._columns_noted.setdefault(template, []).extend(names)
         self.doubts += trial.doubts
-        self.point_seen = trial.point_seen
+        self.marks_seen = trial.marks_seen
 
     def all_notes(self) -> list[str]:
         shared = self._columns_noted.items()

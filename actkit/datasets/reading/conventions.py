@@ -17,7 +17,7 @@ def decimal_marks(columns: list[Column], reading: Reading) -> dict[str, str | No
             elif isinstance(number, numbers.Written) and number.two_faced:
                 two_faced.setdefault(column.name, (cell, number))
     in_file = {mark for proof in proofs.values() if len(proof) == 1 for mark in proof}
-    in_file |= {"."} if reading.point_seen else set()
+    in_file |= reading.marks_seen
     marks: dict[str, str | None] = {}
     for name, proof in proofs.items():
         if len(proof) == 2:
@@ -77,7 +77,8 @@ def date_orders(columns: list[Column], reading: Reading) -> dict[str, bool]:
 
 
 def _proved_order(column: Column, reading: Reading) -> bool | None:
-    written, proof = column.written or [], {}
+    written = column.written or []
+    proof: dict[bool, str] = {}
     for cell, date in zip(column.present, written, strict=True):
         if date.day_first is None or date.month_first is None:
             proof.setdefault(date.month_first is None, cell)

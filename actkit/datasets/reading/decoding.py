@@ -16,6 +16,7 @@ _LATIN_PAGES = ("cp1252", "cp1250", "mac_roman", "cp850")  # the commonest first
 _OTHER_PAGES = (
     "cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1253", "cp1255", "cp1256", "cp874",
 )  # fmt: skip
+_OTHER_PAGES_NAMED = "'gb18030' (Chinese), 'cp932' (Japanese) or 'cp1251' (Cyrillic)"
 _ESCAPED_BYTE = re.compile("[\udc80-\udcff]")
 _SAMPLE_WORDS = 2_000
 
@@ -81,9 +82,13 @@ def _guessed(content: bytes, reading: Reading) -> str:
         )
     encoding = _code_page(words)
     shown = listed([word.decode(encoding, "replace") for word in words[:3]])
-    reading.note(
-        f"Guessed the encoding {encoding}, which gives {shown}. If that is wrong, pass encoding=."
+    guess = (
+        f"Guessed the encoding {encoding}, which gives {shown}. If that is wrong, pass encoding="
     )
+    if encoding in _LATIN_PAGES:
+        reading.note(f"{guess}.")
+    else:  # a few words of Chinese are also valid Korean, and Greek is valid Cyrillic
+        reading.doubt(f"{guess}, such as {_OTHER_PAGES_NAMED}.")
     return content.decode(encoding, "replace")
 
 

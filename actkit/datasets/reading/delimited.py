@@ -23,6 +23,8 @@ def read(content: bytes | str, reading: Reading) -> RawTable:
         reading.separator = reading.separator or declared[1].decode()
         data = data[declared.end() :]
     head = data[:_HEAD_BYTES].decode(errors="ignore")
+    if len(data) > _HEAD_BYTES and "\n" not in head:
+        raise ValueError("its first line is over a million bytes long, so it holds no table.")
     lines = head.split("\n", _SNIFFED_LINES)[:_SNIFFED_LINES]
     separator = reading.separator = reading.separator or _sniff(lines, reading)
     reading.point_is_usual = separator in ", " or (
@@ -31,10 +33,14 @@ def read(content: bytes | str, reading: Reading) -> RawTable:
     widest = max(map(len, _loosely(lines, separator)), default=0)
     n_lines = scans.count(data, "\n")
     limits.check_shape(n_lines, widest)
+    # A long row may come late. Counting takes time, and a small file cannot be over a limit.
+    n_cells = n_lines + scans.count(data, separator) if len(data) > limits.UNEVEN_CELLS else 0
+    limits.check("its length", n_cells, limits.CELLS, "cells")
     if n_lines > bulk.FEW_LINES and separator != " ":
         table = bulk.read(data, head, n_lines, reading)
         if table is not None:
             return table
+    limits.check("a file with uneven rows", n_cells, limits.UNEVEN_CELLS, "cells")
     rows = _split(data.decode(), separator)
     return grids.from_rows(rows, reading, row_names=separator != "," or head.startswith('"'))
 

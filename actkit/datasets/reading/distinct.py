@@ -1,5 +1,6 @@
 """A column held as its distinct cells, so that each is cleaned and parsed only once."""
 
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,6 +10,9 @@ import pandas as pd
 
 from actkit.datasets.reading import cells
 from actkit.datasets.reading.context import Reading, listed
+
+# What `cells.clean` trims, beyond ASCII.
+_UNSEEN = [*filter(str.isspace, map(chr, range(128, 0x3001))), *cells.INVISIBLE]
 
 
 class Cells:
@@ -47,7 +51,10 @@ class Cells:
 
     def cleaned(self) -> "Cells":
         edges = [f"{space}\0" for space in " \t\n"] + [f"\0{space}" for space in " \t\n="]
-        if self.text.isascii() and not any(map(self.holds, edges)):
+        is_tidy = self.text.isascii() or (
+            unicodedata.is_normalized("NFC", self.text) and not any(map(self.holds, _UNSEEN))
+        )
+        if is_tidy and not any(map(self.holds, edges)):
             return self
         return Cells(np.array([cells.clean(c) for c in self.distinct], dtype=object), self.codes)
 

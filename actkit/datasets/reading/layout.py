@@ -17,13 +17,16 @@ TAIL_ROWS = 50
 _TOTAL = (
     r"(?:grand |sub[- ]?)?total[se]?|sum(?:me|ma)?|gesamt(?:summe)?|totaal|合计|合計|总计|итого|कुल"
 )
-_SUMMARY_LABEL = re.compile(rf"(?:{_TOTAL}|average|mean|median|count) ?(?:\(.*\))?:?", re.I)
-TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})\b.*|.*\b(?:{_TOTAL}):?|all|overall", re.I)
+_SUMMARY_LABEL = re.compile(
+    rf"(?:{_TOTAL}|average|mean|median|count|(?:max|min)(?:imum)?) ?(?:\(.*\))?:?", re.I
+)
+TOTAL_LABEL = re.compile(rf"(?:{_TOTAL})\b.*|.*\b(?:{_TOTAL}):?|all(?: \w+s)?|overall", re.I)
 _NOTE = re.compile(
-    r"(?:sources?|notes?|n\.b\.|quelle|generated|exported|printed|end of|page)\b|[*†©]|# |```|"
+    r"(?:sources?|notes?|n\.b\.|quelle|generated|exported|printed|end of|page \d+)\b|[*†©]|# |```|"
     r"\(\d+ rows?|-{3}",
     re.I,
 )
+_YEAR = re.compile(r"\d{4}")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-:=]+|%|(?:in )?(?:\W{0,2}000s?|years?|yrs|months|days|cc|kg|km|m|mn|bn|"
     r"units?|percent|count|number|text|date|(?:thousand|million|crore|lakh)s?)|[dmy]+([-/.][dmy]+)+",
@@ -100,6 +103,14 @@ def find_header(rows: Sequence[Row], reading: Reading) -> Header:
         reading.note(
             f"Left out {counted(len(above), 'row')} above the table, from {_shown(above[0])}."
         )
+    if sum(map(shape.is_record, above)) > 1 and len(_filled(above[0])) >= len(shape.used):
+        first = head.index(above[0]) + 1
+        reading.doubt(
+            f"The rows from row {first} were left out as a title, but may be a table of their own. "
+            "If so, give each table its own file or sheet."
+        )
+    if is_header and _could_be_record(head[at], shape):
+        reading.note(f"Took row {at + 1} as column names. If it is a record, pass header_row=0.")
     if not is_header:
         reading.note(
             f"Found no column names. If row {at + 1} holds them, pass header_row={at + 1}."
@@ -123,7 +134,10 @@ def count_footer(first: Sequence[Row], last: Sequence[Row], shape: Shape, readin
         end -= 1
     if dropped:
         shown = listed([" | ".join(as_text(row[at]) for at in _filled(row)) for row in dropped], 3)
-        reading.note(f"Left out {counted(len(dropped), 'row')} below the table: {shown}.")
+        reading.note(
+            f"Left out {counted(len(dropped), 'row')} below the table: {shown}. "
+            "To keep every row, pass trim=False."
+        )
     return len(last) - end
 
 
@@ -155,6 +169,12 @@ def _header_place(head: list[Row], shape: Shape) -> tuple[int, bool]:
         if shape.is_record(row):
             break
     return (places[0] if best is None else best), True
+
+
+def _could_be_record(row: Row, shape: Shape) -> bool:
+    return shape.is_record(row) and not any(
+        is_text(row[at]) for at in shape.values if at < len(row)
+    )
 
 
 def _is_better_header(head: list[Row], at: int, best: int, shape: Shape) -> bool:
@@ -199,7 +219,8 @@ def _has_value_headings(row: Row, below: list[Row], shape: Shape) -> bool:
         years = all(1900 <= int(text) <= 2100 for text in texts)
         if years and len(texts) == 1:
             under = [as_text(r[places[0]]) for r in below if len(r) > places[0]]
-            return len(_filled(row)) > 1 and not any(re.fullmatch(r"\d{4}", u) for u in under)
+            recurs = any(r[at : at + 1] == row[at : at + 1] for r in below for at in _filled(row))
+            return len(_filled(row)) > 1 and not (recurs or any(map(_YEAR.fullmatch, under)))
         return len(steps) == 1 and steps != {0} and (years or len(texts) > 2)
     following = next(filter(shape.is_record, below), [])
     return all(map(dates.parse, texts)) and not any(dates.parse(str(c)) for c in following)

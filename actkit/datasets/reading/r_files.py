@@ -123,7 +123,7 @@ def _values(node: Any) -> Any:
         if "ordered" not in classes:
             return labels
         order = [level for level in levels if level]
-        return pd.Categorical(np.where(labels == "", None, labels), order, ordered=True)
+        return pd.Categorical([label or None for label in labels], order, ordered=True)
     if kind == "LGL":
         return np.where(absent, "", np.where(stored, "TRUE", "FALSE")).astype(object)
     if "integer64" in classes:

@@ -1,6 +1,7 @@
 """`read_table`: check its arguments, pick the reader for the file, and report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from numbers import Real
 from typing import Any
 
 import pandas as pd
@@ -59,8 +60,8 @@ def read_table(
         decimal=arguments.one_of("decimal", decimal, [".", ",", None]),
         day_first=arguments.one_of("day_first", day_first, [True, False, None]),
         text=_several(text),
-        missing=_several(missing),
-        trim=trim,
+        missing=_checked_marks(missing),
+        trim=arguments.one_of("trim", trim, [True, False]),
     )
     content, own_name = sources.content_of(source)
     name = name or own_name
@@ -110,6 +111,13 @@ def _checked_encoding(encoding: Any) -> str | None:
     except (LookupError, TypeError):
         raise ValueError(f"encoding must be a name such as 'cp1252', not {encoding!r}.") from None
     return encoding
+
+
+def _checked_marks(missing: Any) -> list[Any]:
+    marks = _several(missing)
+    if isinstance(missing, Mapping) or not all(isinstance(mark, str | Real) for mark in marks):
+        raise ValueError(f"missing must list texts or numbers, such as [-999], not {missing!r}.")
+    return marks
 
 
 def _several(given: Any) -> list[Any]:

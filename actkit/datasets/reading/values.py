@@ -12,9 +12,11 @@ from actkit.datasets.reading.context import Reading, quoted
 from actkit.datasets.reading.distinct import Column, note_gaps
 
 _FEW_CATEGORIES = 200
-_DATE_NAME = re.compile(
-    r"(?<![a-z])(?<!to.)(date|datum|fecha|dob|dt)(?![a-z])|datum$"
-)  # not "paid to date"
+_DATE_NAME = re.compile(r"(?<![a-z])(date|datum|fecha|dob|dt)(?![a-z])|datum$")
+# "Paid to date" and "reserve at valuation date" are amounts, but "as at date" is a date.
+_AMOUNT_AT_DATE = re.compile(
+    r"(?<![a-z])(?!as[^a-z])[a-z]+[^a-z]+(as.)?(to|at|on|by|of)[^a-z].*date"
+)
 _TIME_NAME = re.compile(r"(?<![a-z])(start|end|inception|expiry|maturity|day|time\w*)(?![a-z])")
 _SERIAL_RANGE = (10_000, 73_050)  # 1927 to 2099
 
@@ -55,7 +57,21 @@ def as_dates(column: Column, day_first: bool, reading: Reading) -> Any:
     if made := [remark for remark, applies in remarks.items() if applies]:
         reading.note_column(column.name, f"In {{}}, {'; '.join(made)}.")
     moments = [d.day_first if day_first else d.month_first for d in written]
+    if day_first and reading.day_first is None and all(d.mark and d.short_year for d in written):
+        _doubt_year_first(column, moments, reading)
     return column.spread(np.array(moments, dtype="datetime64[us]"), np.datetime64("NaT"))
+
+
+def _doubt_year_first(column: Column, moments: list[Any], reading: Reading) -> None:
+    """In 21-01-31, 21-02-09 and 22-03-17, it is the "years" that vary as days of the month do."""
+    days, years = [m.day for m in moments], [m.year % 100 for m in moments]
+    if min(years) >= 1 and max(years) <= 31 and np.ptp(years) > max(10, 2 * np.ptp(days)):
+        name = quoted(column.name)
+        reading.doubt(
+            f"In {name}, {quoted(column.present[0])} was read as {moments[0]:%d %B %Y}, but the "
+            f"year may come first. If so, pass text=[{name}] and convert it with "
+            "pd.to_datetime(..., yearfirst=True). If not, pass day_first=True."
+        )
 
 
 def as_strings(column: Column, verbatim: bool, reading: Reading) -> Any:
@@ -95,7 +111,7 @@ def finish_numbers(name: str, values: Any, reading: Reading) -> Any:
     if codes:
         values = np.where(np.isin(values, codes), np.nan, values)
     words = re.sub("(?<=[a-z])(?=[A-Z])", " ", name).lower()
-    is_date = _DATE_NAME.search(words) is not None
+    is_date = _DATE_NAME.search(words) and not _AMOUNT_AT_DATE.search(words)
     if not (is_date or _TIME_NAME.search(words)) or np.isnan(values).all():
         return values
     lowest, highest = np.nanmin(values), np.nanmax(values)

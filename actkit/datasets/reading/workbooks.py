@@ -53,7 +53,7 @@ def read(content: bytes, reading: Reading) -> RawTable:
         first_rows(name)
     sheet, remarks = opened[name]
     reading.notes += remarks
-    rows = [
+    rows: list[list[Any]] = [
         [cell if type(cell) in (str, float, int) else _spelled(cell) for cell in row]
         for row in sheet.to_python(skip_empty_area=False)
     ]

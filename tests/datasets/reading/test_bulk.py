@@ -1,5 +1,7 @@
 """Long files take a quicker route, which must give just what the row-by-row route gives."""
 
+from collections import Counter
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -98,3 +100,23 @@ def test_decimal_commas_in_a_long_file(simulated):
 def test_a_late_thousands_point_is_not_taken_for_a_decimal(separator):
     text = "a;b\n".replace(";", separator) + f'850{separator}"0,5"\n' * N + f"1.234{separator}1\n"
     assert outcome(text)[0]["a"].iloc[-1] == 1234
+
+
+@pytest.mark.parametrize("decimal", ".,")
+@pytest.mark.parametrize("column", [0, 1])
+@pytest.mark.parametrize("cell", ["1.000", "1,000", "2.5", "2,5", "1.234,5", "007", "", "-"])
+def test_late_marks_in_a_semicolon_file_read_as_in_a_short_one(monkeypatch, decimal, column, cell):
+    row = ["850", f"0{decimal}5"]
+    late = ";".join(cell if at == column else usual for at, usual in enumerate(row))
+    text = "\n".join(["a;b", f";7{decimal}25", *[";".join(row)] * N, late])
+    quick, quick_notes = outcome(text)
+    monkeypatch.setattr(bulk, "FEW_LINES", 10 * N)
+    careful, careful_notes = outcome(text)
+    pd.testing.assert_frame_equal(quick, careful, check_exact=True)
+    assert Counter(str(quick_notes)) == Counter(str(careful_notes))  # in any order
+
+
+def test_accents_and_unseen_spaces_are_tidied_in_a_long_file():
+    for odd in ("Zu\u0308rich", "Zürich\xa0", "\u200bZürich"):
+        frame, _ = outcome("city,n\n" + "Zürich,1\n" * N + f"{odd},1\n")
+        assert set(frame["city"]) == {"Zürich"}

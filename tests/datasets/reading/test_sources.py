@@ -9,6 +9,7 @@ import pytest
 
 from actkit.datasets import AmbiguousFileError, read_table
 from actkit.datasets.reading import limits
+from actkit.resources import bundled
 
 CSV = b"x,y\n1,2.5\n"
 TABLE = {"x": [1], "y": [2.5]}
@@ -68,8 +69,9 @@ def test_an_archive_of_several_files_needs_a_choice():
         (b"<!DOCTYPE html><table>", "web page"),
         (gzip.compress(CSV)[:-9], "cut short"),
         (np.random.default_rng(1).bytes(5000), "not text"),
+        (gzip.compress(b"a" * 2_000_000), "first line"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_is_no_table_is_named(source, message):
     with pytest.raises(ValueError, match=message):
@@ -88,3 +90,24 @@ def test_the_size_limit_holds_however_the_file_is_packed(pack, monkeypatch):
 def test_too_many_columns():
     with pytest.raises(ValueError, match="5,000 columns"):
         read_table(b"a," * 6_000 + b"\n" + b"1," * 6_000)
+
+
+@pytest.mark.parametrize(
+    ("limit", "content"),
+    [
+        ("ROWS", b"\n" * 20_000),
+        ("CELLS", b"x,y\n" + b"1,2\n" * 6_000),
+        ("UNEVEN_CELLS", b"x,y\n" + b"1,2\n" * 300 + b"," * 20_000),
+    ],
+    ids=range(3),
+)
+def test_a_small_file_of_very_many_rows_or_cells(limit, content, monkeypatch):
+    monkeypatch.setattr(limits, limit, 10_000)
+    with pytest.raises(ValueError, match="over the limit of 10,000"):
+        read_table(gzip.compress(content))
+
+
+def test_the_manual_states_every_limit():
+    manual = (bundled("docs") / "your-data.md").read_text(encoding="utf-8")
+    figures = [f"{value:,} " for name, value in vars(limits).items() if name.isupper()]
+    assert [figure for figure in figures if figure not in manual] == []

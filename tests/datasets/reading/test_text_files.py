@@ -1,5 +1,6 @@
 """Each file is written as some program or person would; the expected table is written by hand."""
 
+import csv
 import gzip
 import io
 import random
@@ -8,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from actkit.arguments import DoubtWarning
+from actkit.arguments import DoubtWarning, collect_doubts
 from actkit.datasets import AmbiguousFileError, read_table
 
 CLEAN = (
@@ -81,6 +82,9 @@ def test_mere_packaging_reads_silently(content, capsys):
         (CLEAN + ",,Grand total:,1234499\n\nSource: the claims system\n", "2 rows below"),
         (CLEAN + ",,,1234499.39\n", "totals"),
         (CLEAN + ",,All,1234499.39\n", "totals"),
+        (CLEAN + ",,,1234499\n", "totals"),
+        (CLEAN + ",,All cities,1234500\n", "totals"),
+        (CLEAN + "Total,,,1234499.39\nMax,,,1234567.89\n", "trim=False"),
         (CLEAN.replace("009", ",,First total,1234487.39\n009") + ",,Second total,12\n", "total"),
         (CLEAN + "* provisional,,,\n", "provisional"),
         (CLEAN.replace(",", ";").replace(".", ","), "decimal"),
@@ -106,7 +110,9 @@ def test_what_is_inferred_or_left_out_is_said(content, said, capsys):
 )
 def test_code_pages_are_guessed_and_can_be_given(word, page):
     content = f"name,amount\n{word},1\nb,2\n".encode(page)
-    assert read(content)["name"][0] == word
+    with collect_doubts() as doubts:
+        assert read(content)["name"][0] == word
+    assert bool(doubts) == (page not in ("cp1250", "cp1252"))
     assert read(content, encoding=page).attrs["notes"] == []
 
 
@@ -144,6 +150,7 @@ def test_written_numbers(cells, values):
         (["1", "2", "3", "about 4"], "'about 4' in row 3"),
         (["10", "20", "30²"], "30²"),
         (["1", "2", "(3"], "(3"),
+        (["<100", "500", "600", "25000+"], "2 cells"),
         (["2020-01-31", "2020-02-28", "2020-02-30"], "2020-02-30"),
         (["12345678901234567890", "1"], ""),
         (["2010-11", "2011-12"], ""),
@@ -178,7 +185,10 @@ def test_written_dates(written):
 
 def test_open_ended_dates_and_amounts_to_date():
     assert column_of("9999-12-31", "2020-01-01")[0].year == 9999
-    assert column_of("45322", "41000", name="Paid to date").tolist() == [45322, 41000]
+    for name in ("Paid to date", "paid_at_valuation_date", "Reserve (as at date)"):
+        assert column_of("45322", "41000", name=name).tolist() == [45322, 41000]
+    for name in ("Date of loss", "as_at_date", "To date"):
+        assert column_of("45322", "41000", name=name)[0].year == 2024
 
 
 @pytest.mark.parametrize(
@@ -251,6 +261,7 @@ def test_layouts(text, expected):
         "id,x\na,n/a\nb,2\nc,3\n",
         "id,x,y\na,1,2\nb,2,4\n\nc,3,\n",
         "name,x\nSum Insurance,1\nNote Ltd,2\nPage and Sons,4\n",
+        "name,x,y\nA,1,2\nB,2,3\nPage Insurance,4,\n",
         'x\n1\n""\n3\n',
         "x\n1\n2\npending\n",
         "x\npending\n1\n2\n",
@@ -285,6 +296,9 @@ def test_options_override_the_guesses():
         (CLEAN, {"encoding": "klingon"}, "encoding must"),
         (CLEAN, {"separator": ";;"}, "separator must"),
         (CLEAN, {"decimal": ";"}, "decimal must"),
+        (CLEAN, {"missing": {"amount": 0}}, "missing must"),
+        (CLEAN, {"missing": [[0]]}, "missing must"),
+        (CLEAN, {"trim": "no"}, "trim must"),
         (CLEAN, {"header_row": 40}, "header_row=40"),
     ],
 )
@@ -313,3 +327,63 @@ def test_mangled_files_give_a_table_or_an_explanation():
         except ValueError as error:
             assert str(error).startswith("Cannot read the file: ")
             assert str(error).endswith((".", "?")), parts
+
+
+@pytest.mark.parametrize(
+    ("text", "n_rows", "said"),
+    [
+        ("loss\n50\n70\n90\n210\n", 4, ".iloc[:-1]"),
+        ("id,x\na,50\nb,70\nIndustry total,125\n", 3, "labelled 'Industry total'"),
+        ("id,x\nTotal,120\na,50\nb,70\n", 3, ".iloc[1:]"),
+        ("5,6,7\n1,9,3\n4,4,4\n", 2, "header_row=0"),
+        ("a,2000\nb,500\nc,700\n", 2, "header_row=0"),
+        ("P1,Fire,2000\nP2,Fire,500\nP3,Motor,700\n", 3, "Found no column names"),
+    ],
+)
+def test_a_row_that_could_be_taken_either_way_is_remarked_on(text, n_rows, said):
+    frame = read(text)
+    assert len(frame) == n_rows
+    assert said in notes(frame)
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("id,x\na,1\nb,2\n\nid,y\nc,3\nd,4\n", "a table of their own"),
+        ("d,x\n21-01-31,1\n21-02-09,2\n22-03-17,3\n", "year may come first"),
+        ("name,x\n第冻狄技第冻,1\n".encode("gbk"), "gb18030"),  # also valid as Korean
+    ],
+)
+def test_a_weak_guess_is_doubted_even_when_quiet(content, said):
+    with pytest.warns(DoubtWarning, match=said):
+        read(content)
+
+
+def test_habits_of_saving_in_any_combination_give_the_clean_table():
+    rng = random.Random(2)
+    for _ in range(150):
+        amounts = [round(rng.lognormvariate(8, 3), 2) * rng.choice([1, 1, -1]) for _ in range(8)]
+        days = pd.to_datetime(["2021-01-25"] * 8) + pd.to_timedelta(np.arange(8) * 47, "D")
+        marks = str.maketrans(",.", rng.choice([",.", ".,", " ,", "'."]))
+        money = rng.choice(["{}", "${}", "{} €", "INR {}"])
+        negative = rng.choice(["-{}", "({})", "{}-"])
+        day = rng.choice(["%Y-%m-%d", "%d/%m/%Y", "%m/%d/%y", "%d-%b-%y", "%B %d, %Y"])
+
+        rows = rng.choice([[], [["Claims, by date"], []]]) + [["id", "when", "città", "paid"]]
+        for at, amount in enumerate([*amounts, sum(amounts)]):
+            cell = money.format(f"{abs(amount):,.2f}".translate(marks))
+            cell = negative.format(cell) if amount < 0 else cell
+            start = [f"00{at}", days[at].strftime(day), "Zürich"] if at < 8 else ["Total", "", ""]
+            rows += [[*start, cell]] if at < 8 or rng.random() < 0.5 else []
+        rows += rng.choice([[], [[], ["Source: simulated"]]])
+        stream = io.StringIO()
+        ending = rng.choice(["\n", "\r\n", "\r"])
+        csv.writer(stream, delimiter=rng.choice(",;\t|"), lineterminator=ending).writerows(rows)
+
+        frame = read(stream.getvalue().encode(rng.choice(["utf-8-sig", "utf-16", "cp1252"])))
+        assert frame.to_dict("list") == {
+            "id": [f"00{at}" for at in range(8)],
+            "when": list(days),
+            "città": ["Zürich"] * 8,
+            "paid": amounts,
+        }, stream.getvalue()
