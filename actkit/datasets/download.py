@@ -3,8 +3,11 @@
 import csv
 import hashlib
 import os
+import threading
+import time
 import uuid
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +15,7 @@ from typing import Any, BinaryIO
 
 from actkit.resources import bundled
 
-CONNECT_SECONDS = 4.0
+FIRST_BYTE_SECONDS = 8.0
 SILENCE_SECONDS = 30.0
 ATTEMPTS = 3
 LISTED_FILES = 3
@@ -101,8 +104,9 @@ def _download_all(wanted: list[RemoteFile], progress: bool) -> None:
         for done, file in enumerate(wanted):
             try:
                 file.path.parent.mkdir(parents=True, exist_ok=True)
+                content = _download(file, bar)
                 with replacing(file.path) as stream:
-                    stream.write(_download(file, bar))
+                    stream.write(content)
             except _TransferError as error:
                 raise _unavailable(wanted[done:], str(error)) from None
             except OSError as error:
@@ -122,8 +126,11 @@ class _Receiver:
 
     def __init__(self, size: int, bar: Any) -> None:
         self.size, self.bar, self.content = size, bar, bytearray()
+        self.abandoned = False
 
     def write(self, chunk: bytes) -> None:
+        if self.abandoned:
+            raise _TransferError("the download was given up")
         if len(self.content) + len(chunk) > self.size:
             raise _TransferError("the server sent a longer file than the manifest lists")
         self.content += chunk
@@ -133,14 +140,38 @@ class _Receiver:
         """Part of the file interface that pooch expects; the bytes are already in memory."""
 
 
-def _download(file: RemoteFile, bar: Any) -> bytearray:
+def _transfer(url: str, receiver: _Receiver) -> None:
+    """Run pooch in a thread: its timeout skips name look-ups and restarts for each address."""
     import pooch
 
-    transfer = pooch.HTTPDownloader(chunk_size=16_384, timeout=(CONNECT_SECONDS, SILENCE_SECONDS))
+    outcome: Future[None] = Future()
+
+    def run() -> None:
+        try:
+            pooch.HTTPDownloader(chunk_size=4_096, timeout=SILENCE_SECONDS)(url, receiver, None)
+        except BaseException as error:
+            outcome.set_exception(error)
+        else:
+            outcome.set_result(None)
+
+    thread = threading.Thread(target=run, daemon=True)
+    deadline = time.monotonic() + FIRST_BYTE_SECONDS
+    try:
+        thread.start()
+        while thread.is_alive():
+            thread.join(0.1)  # in short waits, which Windows can interrupt
+            if not (receiver.content or outcome.done()) and time.monotonic() > deadline:
+                raise _TransferError(f"nothing arrived in {FIRST_BYTE_SECONDS:g} seconds")
+    finally:
+        receiver.abandoned = True
+    outcome.result()
+
+
+def _download(file: RemoteFile, bar: Any) -> bytearray:
     for _ in range(ATTEMPTS):
         receiver = _Receiver(file.size, bar)
         try:
-            transfer(file.url, receiver, None)
+            _transfer(file.url, receiver)
         except OSError as error:  # the base of every error that requests raises
             if (response := getattr(error, "response", None)) is not None:
                 reason = f"the server answered {response.status_code}"

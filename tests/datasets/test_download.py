@@ -120,3 +120,12 @@ def test_a_cache_that_cannot_be_written(site):
     site.folder.parent.write_text("a file where the folder should be")
     with pytest.raises(DataUnavailableError, match="set ACTKIT_DATA"):
         datasets.fetch(NAME)
+
+
+def test_a_server_that_never_answers_is_given_up_at_once(site, monkeypatch):
+    monkeypatch.setattr(download, "FIRST_BYTE_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        site.point_at(silent.getsockname()[1])
+        with pytest.raises(DataUnavailableError, match="(?s)nothing arrived.*Insample.csv"):
+            datasets.load(NAME)
+    assert os.listdir(site.folder) == []

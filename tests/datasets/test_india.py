@@ -1,3 +1,5 @@
+import hashlib
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -75,3 +77,23 @@ def test_the_real_series_equals_one_built_independently(downloaded, monkeypatch)
     monkeypatch.setattr(india, "_cached", lambda _: None)
     for premiums in (cached, datasets.load("india_premiums")):
         pd.testing.assert_frame_equal(premiums, expected, check_freq=False, rtol=1e-13)
+
+
+def test_a_cache_in_the_first_format_still_opens(folder, monkeypatch):
+    """Classrooms keep read-only copies of this format. The figures here are invented."""
+    body = (
+        b"month,insurer,reported_as,year_to_date,previous_year\n"
+        b'2020-04,National,"National, Ltd",12.5,10.0\n'
+    )
+    sources = "".join(file.sha256 for file in download.remote_files("india_premiums"))
+    seal = hashlib.sha256(sources.encode() + body).hexdigest().encode()
+    (folder / "reports-v1.csv").write_bytes(b"# sha256 " + seal + b"\n" + body)
+    expected = [pd.Timestamp("2020-04-01"), "National", "National, Ltd", 12.5, 10.0]
+    assert india.reports().to_numpy().tolist() == [expected]
+
+
+def test_the_cache_of_another_release_is_neither_read_nor_touched(folder):
+    other = folder / f"reports-v{india.CACHE_VERSION + 1}.csv"
+    other.write_bytes(b"a later format")
+    assert len(india.reports()) == 40
+    assert other.read_bytes() == b"a later format"
