@@ -2,6 +2,7 @@
 
 import sys
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Generator
 from contextlib import closing
@@ -86,7 +87,9 @@ def _run_on(executor: Any, job: _Job[Result], sizes: list[int]) -> Generator[Res
     if dask is not None and isinstance(executor, dask.Client):
         # Send the job once. As a task's result, unlike scattered data, it outlives a lost worker.
         options = {"pure": False}
-        shared = executor.submit(_hold, job, **options)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Sending large graph")  # it advises what we do
+            shared = executor.submit(_hold, job, **options)
     waiting: deque[Any] = deque()
 
     def oldest() -> Result:

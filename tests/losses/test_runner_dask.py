@@ -63,6 +63,13 @@ def test_a_worker_lost_in_mid_run_changes_nothing(client, tmp_path):
     assert np.array_equal(there, run_chunks(task, 3000, chunk_size=100, rng=7))
 
 
+@pytest.mark.filterwarnings("error:Sending large graph")
+def test_a_large_task_is_sent_without_complaint(client):
+    data = np.ones(2_000_000)
+    sums = run_chunks(lambda n, generator: data[:n].sum(), 5, chunk_size=2, rng=1, executor=client)
+    assert sums == [2, 2, 1]
+
+
 def test_an_error_comes_back_and_leaves_the_client_usable(client):
     with pytest.raises(ZeroDivisionError):
         run_chunks(lambda n, generator: n / 0, 50, chunk_size=1, rng=1, executor=client)
