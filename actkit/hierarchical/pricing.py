@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -38,6 +38,22 @@ def doubt_infinite_means(severities: Mapping[str, Severity]) -> None:
                 f"{name} losses have an infinite mean, because alpha2 = {severity.alpha2:.4g} is "
                 f"not above sigma = {severity.sigma:.4g}. Only a cover with a limit has a price."
             )
+
+
+class Risk(NamedTuple):
+    """One policy's expected accidents and, by claim type, its expected losses and their sizes."""
+
+    accidents: float
+    claims: pd.Series
+    losses: dict[str, GB2]
+
+    @classmethod
+    def of(cls, model: "HierarchicalModel", policy: pd.DataFrame) -> "Risk":
+        """Evaluate the three layers on a table of one row."""
+        losses = {name: layer.distribution(policy) for name, layer in model.severities.items()}
+        doubt_infinite_means(model.severities)
+        accidents = model.expected_accidents(policy).iloc[0]
+        return cls(accidents, accidents * model.type_probabilities(policy).iloc[0], losses)
 
 
 def predictive_means(

@@ -9,7 +9,8 @@ import pandas as pd
 from actkit import arguments
 from actkit.hierarchical.layers import as_table
 from actkit.hierarchical.model import HierarchicalModel
-from actkit.hierarchical.plots.rating import draw_shares, premium_shares, room_needed
+from actkit.hierarchical.plots.rating import draw_shares, room_needed, split_losses
+from actkit.hierarchical.pricing import Risk
 from actkit.hierarchical.published import NAME, NCD_LEVELS, singapore
 from actkit.hierarchical.tables import CASE_STUDY
 from actkit.losses import Coverage
@@ -79,31 +80,27 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
     # A covariate may itself be called "deductible".
     keys = {name: f"policy_{name}" if name in _COVER_CONTROLS else name for name in controls}
     first = pd.DataFrame([fixed | {name: control.start for name, control in controls.items()}])
-    median = np.mean(
-        [np.log(s.distribution(first).quantile(0.5)) for s in model.severities.values()]
-    )
+    with arguments.collect_doubts():  # each picture repeats them under itself
+        start = Risk.of(model, first)
+    median = np.mean([np.log(loss.quantile(0.5)) for loss in start.losses.values()])
     finite = all(severity.tail_index > 1 for severity in model.severities.values())
     deductibles, limits = term_sliders(math.exp(median), unlimited=finite)
     grid, currency = np.array(deductibles.options), currency_of(model)
 
-    def curve(policy: pd.DataFrame, covered: tuple[str, ...], limit: float) -> np.ndarray:
-        claims = model.type_probabilities(policy).iloc[0] * model.expected_accidents(policy)[0]
-        losses = {name: model.severities[name].distribution(policy) for name in covered}
-        layers = [
-            claims[k] * (v.limited_mean(limit) - v.limited_mean(grid)) for k, v in losses.items()
-        ]
-        return np.sum(layers, axis=0)
+    def curve(risk: Risk, covered: tuple[str, ...], limit: float) -> np.ndarray:
+        capped = {k: risk.losses[k].limited_mean([limit, *grid]) for k in covered}
+        return np.sum([risk.claims[k] * (v[0] - v[1:]) for k, v in capped.items()], axis=0)
 
-    reference = curve(first, model.claim_types, limits.start)
+    reference = curve(start, model.claim_types, limits.start)
 
     def draw(
         axes: Any, covered: Any, deductible: float, limit: float, coinsurance: float, **values: Any
     ) -> str:
         policy = pd.DataFrame([fixed | {name: values[key] for name, key in keys.items()}])
-        cover = Coverage(deductible, limit, coinsurance)
-        shares = premium_shares(model, policy, dict.fromkeys(covered, cover))
+        risk, cover = Risk.of(model, policy), Coverage(deductible, limit, coinsurance)
+        shares = split_losses(risk, dict.fromkeys(covered, cover))
         premium, expected = shares["premium"].sum(), shares.to_numpy().sum()
-        premiums = coinsurance * curve(policy, covered, limit)
+        premiums = coinsurance * curve(risk, covered, limit)
         draw_shares(axes[0], shares, currency, _steady_top(1.2 * reference[0], room_needed(shares)))
 
         ax = axes[1]
@@ -118,7 +115,7 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
         share = f" The insurer bears {premium / expected:.0%} of the expected loss." * finite
         return (
             f"Pure premium {_money(premium)}: {parts}. "
-            f"Expected accidents {model.expected_accidents(policy)[0]:.3g} a year.{share}"
+            f"Expected accidents {risk.accidents:.3g} a year.{share}"
         )
 
     types = model.claim_types

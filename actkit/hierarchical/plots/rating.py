@@ -9,7 +9,8 @@ from matplotlib.axes import Axes
 
 from actkit.hierarchical.layers import as_table
 from actkit.hierarchical.model import HierarchicalModel
-from actkit.hierarchical.pricing import covers_by_type, doubt_infinite_means
+from actkit.hierarchical.pricing import Risk, covers_by_type
+from actkit.losses import Coverage
 from actkit.ui.style import BLUE, GREEN, GREY, ORANGE, PURPLE, axes_or_new, finish, plain
 
 _SHARES = {
@@ -36,12 +37,13 @@ def plot_premium(
 
 def premium_shares(model: HierarchicalModel, policy: pd.DataFrame, coverage: Any) -> pd.DataFrame:
     """Return the expected yearly amounts behind `plot_premium`, with a row for each claim type."""
-    covers = covers_by_type(model, coverage)
-    doubt_infinite_means(model.severities)
-    claims = model.type_probabilities(policy).iloc[0] * model.expected_accidents(policy).iloc[0]
+    return split_losses(Risk.of(model, policy), covers_by_type(model, coverage))
+
+
+def split_losses(risk: Risk, covers: dict[str, Coverage]) -> pd.DataFrame:
+    """Do the same for a policy on which the model has been evaluated already."""
     rows = []
-    for name, severity in model.severities.items():
-        loss = severity.distribution(policy)
+    for name, loss in risk.losses.items():
         if name not in covers:
             rows.append([0, 0, 0, 0, loss.mean()])
             continue
@@ -50,7 +52,7 @@ def premium_shares(model: HierarchicalModel, policy: pd.DataFrame, coverage: Any
         above = loss.stop_loss(cover.limit) if math.isfinite(cover.limit) else 0.0
         layer, share = capped - below, cover.coinsurance
         rows.append([share * layer, below, (1 - share) * layer if share < 1 else 0.0, above, 0])
-    return pd.DataFrame(rows, claims.index, list(_SHARES)).mul(claims, axis=0)
+    return pd.DataFrame(rows, risk.claims.index, list(_SHARES)).mul(risk.claims, axis=0)
 
 
 def room_needed(shares: pd.DataFrame) -> float:
