@@ -58,7 +58,7 @@ def fit_table(
     result = pd.DataFrame(list(rows.values()), index=index, columns=COLUMNS)
     doubtful = [f"{family} for {name}" for (family, name), row in rows.items() if row["note"]]
     if doubtful:
-        listed = ", ".join(doubtful[:4]) + (", ..." if len(doubtful) > 4 else "")
+        listed = ", ".join(doubtful[:3]) + (" and others" if len(doubtful) > 3 else "")
         arguments.doubt(f"Read the column 'note' for {len(doubtful)} of the fits: {listed}.")
     return result
 

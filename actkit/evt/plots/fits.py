@@ -59,12 +59,15 @@ def plot_return_levels(
     low = min(fit.data.min(), table["return_level"].min())
     reach = max(fit.data.max(), table["return_level"].max()) - low
     top = low + min(2.5 * reach, 1.05 * max(reach, table["upper"].max() - low))
+    bottom, logarithmic = low - 0.05 * reach, 0 < 20 * low < reach
+    if logarithmic:  # on a plain axis the far levels would flatten all the data
+        bottom, top = low / 1.3, 5 * (low + reach)
     ax = axes_or_new(ax)
     text = f"{100 * confidence:g}% profile interval"
     band(ax, periods, table["lower"], table["upper"].clip(upper=2 * top - low), ORANGE, text)
     ax.plot(periods, table["return_level"], color=ORANGE, label=fit.name)
     ax.plot(waits, np.sort(fit.data)[::-1][ranks - 1], color=BLUE, label="Data", **DOTS)
-    ax.set(xscale="log", ylim=(low - 0.05 * reach, top))
+    ax.set(xscale="log", yscale="log" if logarithmic else "linear", ylim=(bottom, top))
     if period_name is None:
         period_name = "periods" if per_period != 1 else "values" if is_tail else "blocks"
     x_name = f"Return period ({plain(period_name)})"
@@ -126,8 +129,7 @@ def draw_residuals(ax: Axes, fit: Fit) -> Axes:
         totals = np.cumsum(np.append(0, np.minimum(values, 50)))
         means = (totals[window:] - totals[:-window]) / window
         ax.plot(np.arange(means.size) + (window + 1) / 2, means, color=ORANGE, label="Running mean")
-    ax.margins(y=0.15)
-    ax.set_ylim(bottom=0)
+    ax.set_ylim(0, 1.3 * values[np.isfinite(values)].max(initial=1))  # room for the legend
     return finish(ax, "Position in the data", "Residual", "Residuals", legend="upper left")
 
 

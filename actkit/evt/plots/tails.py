@@ -191,7 +191,7 @@ def plot_threshold_choice(
     draw_stability(axes[3], table, "modified_scale")
     finish(axes[3], x_name, "σ − ξu", "Stability of the modified scale")
     text = f"{kind} {short(cut)}: {count:,} above"
-    axes[0].axvline(cut, color=RED, lw=1.2, label=text)
+    axes[0].axvline(cut, ymax=0.85, color=RED, lw=1.2, label=text)
     finish(axes[0], legend="upper left")
     if has_hill:
         axes[1].axvline(count, color=RED, lw=1.2)
