@@ -52,6 +52,7 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
         if unit
         else "Loss in a year"
     )
+    brief_unit = f" ({plain(unit)})" if 0 < len(unit) <= 12 else ""
 
     def settle(retention: float, terms: tuple[Any, ...]) -> Outcome:
         first, second, reinstatements, share, stop, loading = terms
@@ -76,7 +77,7 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
         draw_tower(axes[0], tower, retentions[0] / 2, 4 * limits[-1])
         gross = held.gross.values
         draw_parties(axes[1], gross, outcome.retained, gross - outcome.retained, label)
-        _draw_trade_off(axes[2], curve(terms), (cost, saved), gross_capital)
+        _draw_trade_off(axes[2], curve(terms), (cost, saved), gross_capital, brief_unit)
         idle = " A layer at 0.0% is all but untouched in these years, so its price is unreliable."
         rates = " and ".join(f"{rate:.1%}" for rate in outcome.rates_on_line)
         return (
@@ -101,7 +102,7 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
 
 
 def _draw_trade_off(
-    ax: Any, curve: arguments.Floats, chosen: tuple[float, float], gross_capital: float
+    ax: Any, curve: arguments.Floats, chosen: tuple[float, float], gross_capital: float, unit: str
 ) -> None:
     costs, saved = curve
     right, top = 1.1 * costs.max() or 1.0, 1.05 * gross_capital or 1.0
@@ -109,8 +110,19 @@ def _draw_trade_off(
     ax.plot(costs, saved, "o-", color=BLUE, markersize=3, label="Each retention")
     mark_programme(ax, *chosen, "Yours")
     ax.set(xlim=(0, right), ylim=(min(0, 1.1 * saved.min()), top))
-    place = "lower right" if saved[0] > 0.4 * top else "upper right"
-    finish(ax, "Expected cost in a year", "Capital saved", "The trade-off", legend=place)
+    along = np.linspace(0, right, 40)
+    x, y = np.append(costs, along) / right, np.append(saved, along / COST_OF_CAPITAL) / top
+    finish(
+        ax, f"Yearly cost{unit}", f"Capital saved{unit}", "The trade-off", legend=_clearest(x, y)
+    )
+
+
+def _clearest(x: arguments.Floats, y: arguments.Floats) -> str:
+    """Return the legend's place that hides fewest points. Matplotlib's own search is slower."""
+    rows = {"lower": y < 0.3, "upper": (y > 0.7) & (y < 1), "center": abs(y - 0.5) < 0.15}
+    sides = {"right": x > 0.35, "left": x < 0.65}
+    hidden = {f"{r} {s}": np.sum(rows[r] & sides[s]) for r in rows for s in sides}
+    return min(hidden, key=hidden.__getitem__)
 
 
 def _or_none(amount: float) -> str:
