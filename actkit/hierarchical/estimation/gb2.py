@@ -179,7 +179,8 @@ class GB2Likelihood:
             )
         elif loose.any():
             which = " and ".join(np.array(["alpha1", "alpha2"])[loose])
-            limit = "a log-Laplace" if alpha[loose].min() < 1 else "a generalised gamma"
+            large = "the lognormal" if loose.all() else "a generalised gamma"
+            limit = "a log-Laplace" if alpha[loose].min() < 1 else large
             notes.append(
                 f"{subject} is barely identified: the likelihood is almost flat in {which}, "
                 f"towards {limit} limit of the family. The fitted curve is usable, but do not "

@@ -39,7 +39,8 @@ class _Ridge:
 def explore_fit(amounts: ArrayLike | None = None) -> Explorer:
     """Hold a GB2's alpha2, refit the rest, and compare the likelihood and the tail with the best.
 
-    Without `amounts`, the claims are simulated from the published Singapore model.
+    The left panel is the profile log-likelihood of alpha2. Without `amounts`, the claims are
+    simulated from the published Singapore model.
     """
     return Explorer(_scene(amounts), Upload(build=_scene, columns={"amounts": "Claim amounts"}))
 
@@ -91,10 +92,12 @@ def _draw(axes: Any, ridge: _Ridge, alpha2: float, label: str) -> str:
     left.plot(HELD, -ridge.drops, color=BLUE)
     left.axhline(-PLAUSIBLE_DROP, color=GREY, linestyle="--", linewidth=1, label="95% cut-off")
     marker = "o" if -drop > LOWEST_SHOWN else "v"
-    left.plot(alpha2, max(-drop, LOWEST_SHOWN), marker, color=RED, markersize=8, label="Held")
-    left.set(xscale="log", xlim=(0.2, 15_000), ylim=(LOWEST_SHOWN - 0.5, 1))
+    left.plot(alpha2, max(-drop, LOWEST_SHOWN), marker, color=RED, markersize=8)
+    left.set(xscale="log", xlim=(0.2, 15_000), ylim=(LOWEST_SHOWN - 0.5, 2.5))
     title = "How well each α₂ can fit"
-    finish(left, "α₂", "Log-likelihood minus the best", title, legend="lower right")
+    finish(
+        left, "α₂ (held at the mark)", "Log-likelihood minus the best", title, legend="upper right"
+    )
 
     n = len(ridge.ordered)
     from_top = np.unique(np.geomspace(1, n, 150).round().astype(int))
