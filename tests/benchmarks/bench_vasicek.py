@@ -70,6 +70,11 @@ def unlike_simulation(scale):
     return against_plain(simulate, unlike_loans(10_000 * scale), scale)
 
 
+@race("Vasicek exact distribution, 10,000 unlike loans", peer=PEER, scales=(1,))
+def unlike_exact(scale):
+    return against_plain(Portfolio.exact, unlike_loans(10_000 * scale), scale)
+
+
 @race("Vasicek simulation, 1,000,000 unlike loans, 10,000 scenarios", scales=(1,))
 def million_loans(scale):
     loans = unlike_loans(1_000_000 * scale)
