@@ -100,6 +100,7 @@ def suggest_threshold(data: ArrayLike) -> float:
     if no higher candidate's xi differs from its own by more than two standard errors of the
     difference, (1 + xi) sqrt(1 / k' - 1 / k) for k and k' exceedances. This reads the stability
     plot by rule. It is a place to start: look at the plot, and try other thresholds.
+    Intervals do not allow for this choice, and so cover less often than they state.
     """
     values = varied_sample("data", data)
     most = min(values.size // 2, round(3 * values.size ** (2 / 3)))

@@ -163,11 +163,11 @@ def test_intervals_cover_the_truth(xi):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("truth", [ak.Lognormal(0, 1.5), ak.Pareto(2, 1), ak.Gamma(2, 1)], ids=repr)
-def test_intervals_nearly_hold_their_level_above_a_suggested_threshold(truth):
+def test_choosing_the_threshold_costs_the_coverage_that_the_manual_states(truth):
     rng, value = np.random.default_rng(1), truth.quantile(0.999)
     with collect_doubts():
         fits = [evt.peaks_over_threshold(truth.sample(1000, rng)) for _ in range(400)]
         _, lower, upper = np.concatenate([found.return_levels(1000) for found in fits]).T
     rate = np.mean((lower <= value) & (value <= upper))
     print(truth, rate)
-    assert 0.88 < rate < 0.98
+    assert 0.84 < rate < 0.94  # the manual's 87% to 90%, give or take two standard errors
