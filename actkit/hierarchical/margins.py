@@ -1,12 +1,11 @@
 """Fast draws of a GB2's standardised log-loss, z = (ln y - mu) / sigma.
 
 exp(z) is a ratio of two gamma variables, so a loss that stands alone needs no inversion. One that
-is tied to others by a copula does, and there a spline stands in for the slow inverse beta function.
+is tied to others by a copula does, and there a table stands in for the slow inverse beta function.
 """
 
 import math
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -16,8 +15,8 @@ from actkit.distributions.heavy import _log_gamma_draws
 from actkit.distributions.incomplete import beta_quantile
 from actkit.hierarchical.copula import score_cdf
 
-_NODES = 1025
-_EDGE = 1e-9  # the spline spans these tail probabilities; rarer scores are inverted exactly
+_PIECES = 1024
+_EDGE = 1e-9  # the table spans these tail probabilities; rarer scores are inverted exactly
 _TINY = np.finfo(float).tiny
 
 
@@ -28,10 +27,13 @@ def draw(alpha1: float, alpha2: float, n: int, rng: np.random.Generator) -> Floa
 
 def from_scores(alpha1: float, alpha2: float, scores: Floats, df: float) -> Floats:
     """Return the z that has the same rank as each normal or t score."""
-    spline, reach = _spline(alpha1, alpha2, df)
-    position = np.arcsinh(scores)
-    z = spline(position)
-    beyond = np.abs(position) > reach
+    coefficients, reach = _pieces(alpha1, alpha2, df)
+    position = (np.arcsinh(scores) / reach + 1) * (_PIECES / 2)
+    beyond = (position < 0) | (position >= _PIECES)
+    fraction, whole = np.modf(np.where(beyond, 0, position))
+    piece, z = whole.astype(np.intp), np.zeros(scores.shape)
+    for row in coefficients:
+        z = z * fraction + row[piece]
     if beyond.any():
         z[beyond] = exactly_from_scores(alpha1, alpha2, scores[beyond], df)
     return z
@@ -49,10 +51,15 @@ def exactly_from_scores(alpha1: float, alpha2: float, scores: Floats, df: float)
 
 
 @lru_cache(maxsize=64)
-def _spline(alpha1: float, alpha2: float, df: float) -> tuple[Any, float]:
-    from scipy.interpolate import CubicSpline
+def _pieces(alpha1: float, alpha2: float, df: float) -> tuple[Floats, float]:
+    """Return each piece's coefficients, highest power first, and the reach of the table.
 
+    A piece is the quintic through its six nearest nodes. scipy.interpolate would do as well, but
+    importing it takes longer than most simulations.
+    """
     edge = special.ndtri(_EDGE) if math.isinf(df) else special.stdtrit(df, _EDGE)
     reach = min(math.asinh(-edge), 12.0)
-    nodes = np.linspace(-reach, reach, _NODES)
-    return CubicSpline(nodes, exactly_from_scores(alpha1, alpha2, np.sinh(nodes), df)), reach
+    nodes = reach * (2 * np.arange(-2, _PIECES + 3) / _PIECES - 1)
+    z = exactly_from_scores(alpha1, alpha2, np.sinh(nodes), df)
+    neighbours = np.lib.stride_tricks.sliding_window_view(z, 6)
+    return np.linalg.solve(np.vander(np.arange(-2.0, 4)), neighbours.T), reach

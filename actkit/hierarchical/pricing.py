@@ -153,7 +153,7 @@ def simulated_price(
     # Every chunk returns sums for each policy, so a large book gets fewer and longer chunks.
     book, task = Book.of(model, table), partial(_chunk_sums, cover, per, type_mask(model, names))
     batches = math.ceil(n / book.batch * len(table) / _MOST_SUMS_HELD)
-    years, first, second = sum(book.run(task, n, batches, **options))
+    years, first, second = np.sum(book.run(task, n, batches, **options), axis=0)
     if years.min() < _FEWEST_PAYMENTS and (cover.deductible > 0 or not unlimited):
         arguments.doubt(
             f"One policy had a payment in only {years.min():.0f} of {n:,} simulated years, so its "

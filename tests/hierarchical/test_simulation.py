@@ -75,7 +75,7 @@ def test_joint_extremes_match_the_multivariate_t(anchored):
 
 @pytest.mark.parametrize("df", [0.8, 6, np.inf])
 @pytest.mark.parametrize("shapes", [(69.8, 392.5), (0.617, 1.324), (0.01, 0.03), (1e4, 2.0)])
-def test_the_spline_agrees_with_exact_inversion(shapes, df):
+def test_the_table_agrees_with_exact_inversion(shapes, df):
     scores = np.append(np.random.default_rng(7).standard_t(2, 2000).clip(-30, 30), [0, -8, 8])
     exact = margins.exactly_from_scores(*shapes, scores, df)
     assert np.isfinite(exact).all()
