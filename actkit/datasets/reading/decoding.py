@@ -101,7 +101,10 @@ def _code_page(words: list[bytes]) -> str:
 
         best = from_bytes(sample, cp_isolation=list(_OTHER_PAGES), threshold=0.5).best()
         if best is not None:
-            return best.encoding
+            # Chinese taken for Korean is full of Han characters, which Korean now seldom uses.
+            han = len(re.findall("[\u4e00-\u9fff\uf900-\ufaff]", str(best)))
+            is_chinese = best.encoding == "cp949" and han > len(str(best)) / 8
+            return "gb18030" if is_chinese else best.encoding
     return min(_LATIN_PAGES, key=lambda page: _oddities(sample.decode(page, "replace")))
 
 

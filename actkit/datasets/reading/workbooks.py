@@ -42,7 +42,7 @@ def read(content: bytes, reading: Reading) -> RawTable:
 
     if reading.sheet is None:
         visible = [sheet.name for sheet in about if sheet.visible == SheetVisibleEnum.Visible]
-        heads = {name: rows for name in visible or names if (rows := first_rows(name))}
+        heads = {name: head for name in visible or names if (head := first_rows(name))}
         if not heads:
             raise ValueError("it is empty.")
         tables = [name for name, rows in heads.items() if _holds_data(rows)]

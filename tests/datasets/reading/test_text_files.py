@@ -104,6 +104,7 @@ def test_what_is_inferred_or_left_out_is_said(content, said, capsys):
         ("Łódź i Gdańsk", "cp1250"),
         ("Страховая выплата", "cp1251"),
         ("中国人民财产保险股份有限公司", "gbk"),
+        ("삼성화재 자동차 보험금 지급", "cp949"),
         ("東京海上の保険金です", "cp932"),
         ("£ sterling", "cp1252"),
     ],
