@@ -177,7 +177,8 @@ def _burr(x: Floats) -> Search:
         Axis(-40, inf, f"theta runs to 0, giving {POWER_LAW}"),
         _SPREAD,
     ]
-    starts = [[0, -0.4, 0.1], [2, 0.3, -0.1], [-2, -0.9, 0]]
+    # The last is all but a Weibull: that limit can be higher than a peak inside the family.
+    starts = [[0, -0.4, 0.1], [2, 0.3, -0.1], [-2, -0.9, 0], [8, 0.45, -0.25]]
     return Search(axes, starts, params, families.Burr)
 
 

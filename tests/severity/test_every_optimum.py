@@ -48,7 +48,8 @@ def verdict(family, seed):
         best = -min(minimize(cost, start, method="Nelder-Mead").fun for start in starts)
     with collect_doubts():
         fit = ak.fit(x * unit, family, truncation=floors * unit, censored=capped)
-    if fit.loglik + (~capped).sum() * np.log(unit) > best - 1e-3:
+    gap = best - fit.loglik - (~capped).sum() * np.log(unit)
+    if gap < 1e-3:
         return "matched"
     return "silently worse" if fit.converged else "worse, and said so"
 
@@ -56,6 +57,10 @@ def verdict(family, seed):
 @pytest.mark.parametrize("family", [ak.Gamma, ak.Pareto, ak.Burr])
 def test_a_few_truncated_and_censored_samples(family):
     assert [verdict(family, seed) for seed in range(2)] == ["matched"] * 2
+
+
+def test_a_burr_peak_below_the_weibull_limit_is_passed_over():
+    assert verdict(ak.Burr, 19) == "matched"
 
 
 @pytest.mark.slow
