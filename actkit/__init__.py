@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         moments,
         reinsurance,
         severity,
+        ui,
         vasicek,
     )
     from actkit.aggregate import compound
@@ -52,7 +53,7 @@ __all__ = [
     "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "Spliced",
     "Weibull", "WeibullPareto", "aggregate", "check", "column", "compare", "compound", "datasets",
     "evt", "fit", "hierarchical", "moments", "read_table", "reinsurance", "risk_table", "severity",
-    "show_doubts", "use_style", "vasicek",
+    "show_doubts", "ui", "use_style", "vasicek",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(
@@ -65,7 +66,7 @@ __getattr__ = load_on_use(
     ],
     losses=["Coverage", "LossTable", "risk_table"],
     datasets=["datasets", "read_table"],
-    ui=["use_style"],
+    ui=["ui", "use_style"],
     moments=["moments"],
     severity=["severity", "compare", "fit"],
     aggregate=["aggregate", "compound"],

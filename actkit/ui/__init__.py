@@ -5,8 +5,15 @@ from typing import TYPE_CHECKING
 from actkit.lazy import load_on_use
 
 if TYPE_CHECKING:
+    from actkit.ui.controls import Choice, Slider, Toggle
+    from actkit.ui.explorer import Explorer, Scene
     from actkit.ui.style import use_style
 
-__all__ = ["use_style"]
+__all__ = ["Choice", "Explorer", "Scene", "Slider", "Toggle", "use_style"]
 
-__getattr__ = load_on_use(__name__, style=["use_style"])
+__getattr__ = load_on_use(
+    __name__,
+    controls=["Choice", "Slider", "Toggle"],
+    explorer=["Explorer", "Scene"],
+    style=["use_style"],
+)

@@ -41,6 +41,7 @@ class Slider:
 
     @property
     def start(self) -> Any:
+        """The first setting."""
         options = self.options
         exact = self.value in options
         return self.value if exact else min(options, key=lambda v: abs(v - self.value))
@@ -51,9 +52,11 @@ class Slider:
         return [self.options[0], self.options[-1]]
 
     def describe(self, value: Any) -> str:
+        """A setting as the user sees it."""
         return format(value, self.show) if isinstance(self.show, str) else self.show(value)
 
     def widget(self) -> Any:
+        """A new ipywidgets control."""
         options = self.options
         return widgets.SelectionSlider(
             description=self.label,
@@ -79,17 +82,21 @@ class Choice:
 
     @property
     def start(self) -> Any:
+        """The first setting."""
         return self.ends[0] if self.value is None else self._meanings[str(self.value)]
 
     @property
     def ends(self) -> list[Any]:
+        """The settings that a test should try."""
         return list(self._meanings.values())
 
     def describe(self, value: Any) -> str:
+        """A setting as the user sees it."""
         texts = [text for text, meaning in self._meanings.items() if meaning is value]
         return texts[0] if texts else str(value)
 
     def widget(self) -> Any:
+        """A new ipywidgets control."""
         texts = list(self._meanings)
         index = 0 if self.value is None else texts.index(str(self.value))
         return widgets.Dropdown(description=self.label, options=texts, index=index, **widget_look())
@@ -104,12 +111,15 @@ class Toggle:
 
     @property
     def ends(self) -> list[Any]:
+        """The settings that a test should try."""
         return [False, True]
 
     def describe(self, value: Any) -> str:
+        """A setting as the user sees it."""
         return "yes" if value else "no"
 
     def widget(self) -> Any:
+        """A new ipywidgets control."""
         return widgets.Checkbox(description=self.label, value=self.start, **widget_look())
 
 

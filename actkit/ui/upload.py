@@ -55,13 +55,18 @@ class UploadPanel:
             picker.observe(self._build, "index")
 
     def _read(self, change: Any) -> None:
-        if not self.file.value:
-            return
+        if self.file.value:
+            self._read_with({})
+
+    def _read_with(self, options: dict[str, Any]) -> None:
         name, content = self.file.value[-1]["name"], bytes(self.file.value[-1]["content"])
         try:
             with contextlib.redirect_stdout(io.StringIO()), arguments.collect_doubts():
-                self._table = datasets.read_table(content, name=name)
+                self._table = datasets.read_table(content, name=name, **options)
         except Exception as error:  # Jupyter would hide it in its log
+            if isinstance(error, datasets.AmbiguousFileError) and error.argument not in options:
+                self._ask(error, options)
+                return
             self._picker_row.children = ()
             self._say(
                 f"{error} To pass an option, read the file with ak.read_table in a cell, and give "
@@ -73,6 +78,19 @@ class UploadPanel:
         self._reading = " ".join([f"{name}: {len(self._table):,} rows.", *notes])
         self._offer_columns()
         self._build(None)
+
+    def _ask(self, doubt: datasets.AmbiguousFileError, options: dict[str, Any]) -> None:
+        """Offer the ways to read an ambiguous file, and read it again once one is chosen."""
+        labels = ["(choose)", *map(repr, doubt.choices)]
+        question = widgets.Dropdown(description=doubt.argument, options=labels, **widget_look())
+        question.observe(
+            lambda _: self._read_with(
+                options | {doubt.argument: doubt.choices[question.index - 1]}
+            ),
+            "index",
+        )
+        self._picker_row.children = (question,)
+        self._say(f"{doubt} You can choose in the list above.")
 
     def _offer_columns(self) -> None:
         self._filling = True

@@ -144,3 +144,16 @@ def test_an_unreadable_upload_says_why_and_keeps_the_picture():
     _, status = upload(explorer, b"")
     assert "actkit-error" in status.value and "empty" in status.value
     assert explorer.picture() == before
+
+
+def test_an_ambiguous_upload_asks_until_it_is_settled():
+    explorer = ak.aggregate.explore()
+    rows = [f"03/04/2020;{thousands},250" for thousands in range(1, 30)]
+    _, status = upload(explorer, "\n".join(["day;paid", *rows]).encode())
+    asked = set()
+    for _ in range(2):
+        (question,) = explorer.widget.children[3].children[1].children
+        asked.add(question.description)
+        question.index = 2
+    assert asked == {"decimal", "day_first"}
+    assert "29 rows" in status.value and "The picture shows your data" in status.value
