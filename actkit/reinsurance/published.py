@@ -16,7 +16,7 @@ def singapore_programmes(losses: LossTable | None = None) -> pd.DataFrame:
 
     The insurer keeps min(quota x sum over policies of min(policy total, policy retention),
     portfolio retention). The columns hold those three terms, then percentiles of each party's
-    loss. Without `losses` you get the table as printed, with NaN where our copy is illegible.
+    loss. Without `losses` you get the table as printed, with NaN where our copy has a gap.
 
     >>> int(singapore_programmes().loc[("insurer", 5), "p50"])
     140910
