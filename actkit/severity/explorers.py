@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from actkit import arguments, datasets
 from actkit.arguments import Floats
-from actkit.distributions import Distribution, LognormalPareto
+from actkit.distributions import GB2, Distribution, LognormalPareto
 from actkit.severity.comparison import SIZE_FAMILIES
 from actkit.severity.composites import Family
 from actkit.severity.doubts import headline
@@ -60,7 +60,8 @@ def _scene(losses: Any, truncation: Any = None, censored: Any = None) -> Scene:
         return fit_checked(model, rows)
 
     if seen.n <= MOST_FITTED_AHEAD:
-        for family in FAMILIES.values():
+        # A GB2 takes as long as all the rest together, so it waits until it is chosen.
+        for family in set(FAMILIES.values()) - {GB2}:
             with suppress(ValueError):  # It is raised again, and shown, if that family is chosen.
                 fitted(family, True)
 
