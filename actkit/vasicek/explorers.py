@@ -113,13 +113,17 @@ def _draw(
     body, tail = axes
     mean, var, tvar = book.expected_loss(), loss.quantile(level), loss.tvar(level)
     limit = book.large_portfolio()
-    right = min(frame * 2 ** np.ceil(np.log2(max(1.1 * tvar / frame, 1))), 104)
+    most = max(limit.support[1], loss.support[1], frame)
+    right = min(frame * 2 ** np.ceil(np.log2(max(1.1 * tvar / frame, 1))), 1.06 * most)
 
     step = getattr(loss, "step", right / 60)
     width = step * np.ceil(right / 70 / step - 1e-9)
     edges = np.arange(-step / 2, right + width, width)
     heights = np.diff(loss.cdf(edges))
-    body.stairs(heights, edges, fill=True, color=BLUE, alpha=0.7)
+    if step > right / 30:  # wide bars would suggest losses between the few possible ones
+        body.vlines(edges[:-1] + step / 2, 0, heights, color=BLUE, alpha=0.7, lw=7)
+    else:
+        body.stairs(heights, edges, fill=True, color=BLUE, alpha=0.7)
     body.axvline(mean, ymax=0.87, color=INK, ls="--", lw=1.2, label="Mean")
     body.axvline(var, ymax=0.87, color=RED, label="VaR")
     body.axvline(tvar, ymax=0.87, color=RED, ls=":", label="TVaR")
