@@ -76,7 +76,8 @@ def compare(
 
 def _model(entry: Any) -> Model:
     paired = isinstance(entry, tuple) and len(entry) == 2 and isinstance(entry[1], Mapping)
-    family, options = entry if paired else (entry, {})
+    family = entry[0] if paired else entry
+    options: Mapping[str, Any] = entry[1] if paired else {}
     for option in options:
         arguments.one_of("An option in families", option, ["components", "fixed"])
     return specify(family, options.get("components"), options.get("fixed"))

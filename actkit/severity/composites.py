@@ -151,6 +151,8 @@ def smooth_splice_search(x: Floats, family: Family) -> Search:
     places = (np.log(np.quantile(x, [0.5, 0.1, 0.8, 0.97])) - m) / s
     starts = [[min(place, 0.0) - 0.3, log(max(place, 0.0) + 1), place] for place in places]
     first, last = (np.log([x.min(), x.max()]) - m) / s
+    # A pure Pareto from the smallest value is a limit that can be higher than any peak.
+    starts.append([-7, -log(max(-first, 0.01)), first])
     axes = [
         Axis(-7, 7, "the body shrinks to nothing, leaving a pure Pareto", "the body flattens out"),
         Axis(-inf, FAR, "", COLLAPSE),

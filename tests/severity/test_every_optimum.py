@@ -51,7 +51,8 @@ def verdict(family, seed):
     gap = best - fit.loglik - (~capped).sum() * np.log(unit)
     if gap < 1e-3:
         return "matched"
-    return "silently worse" if fit.converged else "worse, and said so"
+    doubted = not fit.converged or any("identified" in note for note in fit.notes)
+    return "worse, with a doubt" if doubted else "silently worse"
 
 
 @pytest.mark.parametrize("family", [ak.Gamma, ak.Pareto, ak.Burr])
@@ -59,8 +60,9 @@ def test_a_few_truncated_and_censored_samples(family):
     assert [verdict(family, seed) for seed in range(2)] == ["matched"] * 2
 
 
-def test_a_burr_peak_below_the_weibull_limit_is_passed_over():
+def test_a_peak_below_a_limit_of_the_family_is_not_taken_in_silence():
     assert verdict(ak.Burr, 19) == "matched"
+    assert verdict(ak.WeibullPareto, 17) != "silently worse"
 
 
 @pytest.mark.slow
