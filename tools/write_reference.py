@@ -37,10 +37,10 @@ def signature(item: Any) -> str:
     for parameter in parameters:
         if parameter.name not in ("self", "cls") and not parameter.name.startswith("_"):
             default = parameter.default
-            if default is not parameter.empty and inspect.isclass(default):
+            if default is not parameter.empty and callable(default):
                 default = _Text(default.__name__)
             shown.append(parameter.replace(annotation=parameter.empty, default=default))
-    return str(inspect.Signature(shown))
+    return str(inspect.Signature(shown)).replace("<factory>", "...")
 
 
 def as_markdown(item: Any) -> str:
@@ -66,6 +66,8 @@ def members(cls: type, listed: set[type]) -> Iterator[str]:
         if not owner.__module__.startswith("actkit"):
             continue
         for name, member in vars(owner).items():
+            if name in getattr(cls, "__dataclass_fields__", ()):
+                continue
             if name.startswith("_") or name in seen or any(hasattr(base, name) for base in bases):
                 continue
             seen.add(name)

@@ -7,6 +7,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from actkit.ui.style import short
+from actkit.ui.text import as_label
 
 
 def widget_look() -> dict[str, Any]:
@@ -59,7 +60,7 @@ class Slider:
         """A new ipywidgets control."""
         options = self.options
         return widgets.SelectionSlider(
-            description=self.label,
+            description=as_label(self.label),
             options=[(self.describe(value), value) for value in options],
             index=options.index(self.start),
             **widget_look(),
@@ -99,7 +100,9 @@ class Choice:
         """A new ipywidgets control."""
         texts = list(self._meanings)
         index = 0 if self.value is None else texts.index(str(self.value))
-        return widgets.Dropdown(description=self.label, options=texts, index=index, **widget_look())
+        return widgets.Dropdown(
+            description=as_label(self.label), options=texts, index=index, **widget_look()
+        )
 
 
 @dataclass(frozen=True)
@@ -120,7 +123,7 @@ class Toggle:
 
     def widget(self) -> Any:
         """A new ipywidgets control."""
-        return widgets.Checkbox(description=self.label, value=self.start, **widget_look())
+        return widgets.Checkbox(description=as_label(self.label), value=self.start, **widget_look())
 
 
 Control = Slider | Choice | Toggle

@@ -9,6 +9,12 @@ def as_html(text: object) -> str:
     return shield.format(html.escape(str(text)))
 
 
+def as_label(text: object) -> str:
+    """Keep MathJax from reading `$...$` in a control's label as a formula."""
+    label = str(text)
+    return label.replace("$", r"\$") if label.count("$") > 1 else label
+
+
 def message_html(text: object, *, failed: bool = False) -> str:
     """A line of text under an explorer, in the theme's error colour if something `failed`."""
     if failed:

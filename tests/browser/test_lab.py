@@ -151,12 +151,29 @@ def test_an_exercise_is_checked_by_the_installed_wheel(lab, course):
     expect(cell).to_contain_text(str(lab.site))
 
 
+def test_a_users_own_explorer_keeps_its_label_as_text(course):
+    run_lesson(course, contents.FIRST_LESSON)
+    cell = next(show_cells(course, r'ak\.check\("00\.2"'))
+    controls = '{"x": ak.ui.Slider("$ in, <b>$ out", [1, 2], 1)}'
+    type_and_run(course, cell, f"ak.ui.Explorer(ak.ui.Scene(lambda axes, x: None, {controls}))")
+    expect(cell.locator(".widget-label")).to_have_text("$ in, <b>$ out")
+
+
 @pytest.mark.parametrize("lesson", contents.lessons(), ids=lambda path: path.stem)
 def test_a_lesson_runs_and_its_explorers_move(course, lesson):
-    outputs = run_lesson(course, lesson.name)
+    run_and_move(course, lesson.name)
+
+
+def test_the_florida_case_runs_and_its_explorer_moves(course, downloaded):
+    downloaded("florida_portfolio")
+    run_and_move(course, "cases/florida_portfolio.ipynb")
+
+
+def run_and_move(course, name):
+    outputs = run_lesson(course, name)
     assert [o for o in outputs if o["output_type"] == "error" or o.get("name") == "stderr"] == []
     moved = 0
-    for cell in show_cells(course, r"\.explore\w*\("):
+    for cell in show_cells(course, r"\.explore\w*\(|Explorer\("):
         explorer = cell.locator(".actkit-explorer")
         expect(explorer.locator("img.widget-image")).to_be_visible()
         picture_of(explorer)
@@ -168,7 +185,7 @@ def test_a_lesson_runs_and_its_explorers_move(course, lesson):
         )
         assert clipped == []
         moved += 1
-        keep_screenshots(course, explorer, f"{lesson.stem[:2]}-{moved}")
+        keep_screenshots(course, explorer, f"{name[:2]}-{moved}")
     assert moved >= 1
     expect(course.locator("mjx-merror")).to_have_count(0)
 
