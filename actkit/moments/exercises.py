@@ -157,8 +157,8 @@ def what_moments_promise(many: int) -> Judgement:
     return Judgement(
         question=f"""
             A colleague models claims as lognormal. She has checked that its first {many} moments
-            are finite, and plans to bound the chance of a very bad year with $e^{{-tx}} M_S(t)$
-            for a small $t > 0$. What do you tell her?""",
+            are finite, and plans to bound the chance that a year's total $S$ reaches $s$ by
+            $e^{{-ts}} M_S(t)$, for a small $t > 0$. What do you tell her?""",
         hint="Which wins far out in the tail, $e^{tx}$ or the lognormal density?",
         working="""
             Every moment of a lognormal is finite, yet its density falls more slowly than any

@@ -108,11 +108,12 @@ def likelihood_by_hand(d: int, u: int, largest: int) -> Calculation:
             exponential loss, $\bar F(x) = e^{{-x/\theta}}$.
             """,
         hint=r"""
-            An exact loss contributes $f(x)/\bar F(d)$ to the likelihood and a censored one
-            $\bar F(u)/\bar F(d)$. Take logs, add, and set the derivative to zero.
+            With truncation at $t$ and a limit $u$, an exact loss contributes $f(x)/\bar F(t)$ to
+            the likelihood and a censored one $\bar F(u)/\bar F(t)$. Take logs, add, and set the
+            derivative to zero.
             """,
         working=rf"""
-            Each of the six rows adds $-(x - d)/\theta$ to the log-likelihood, and the four exact
+            Each of the six rows adds $-(x - t)/\theta$ to the log-likelihood, and the four exact
             ones add $-\ln\theta$ as well. So $\ell(\theta) = -4\ln\theta - {above}/\theta$, whose
             derivative is zero at $\hat\theta = {above}/4$ = {above / 4:,.1f}.
             """,
