@@ -75,6 +75,7 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
         cost, saved = trade_off(outcome)
         tower = two_layers(retention, first, second, reinstatements)
         draw_tower(axes[0], tower, retentions[0] / 2, 4 * limits[-1])
+        axes[0].set_ylabel(axes[0].get_ylabel() + brief_unit)
         gross = held.gross.values
         draw_parties(axes[1], gross, outcome.retained, gross - outcome.retained, label)
         _draw_trade_off(axes[2], curve(terms), (cost, saved), gross_capital, brief_unit)

@@ -128,6 +128,8 @@ def font_families() -> list[str]:
 def short(value: float, digits: int = 3) -> str:
     """Write an amount briefly: 0.0125, 950, 12,500, 1.25M, 3.4bn."""
     size = abs(value)
+    if 999_999.5 <= size < 1e6:  # it would round to 1,000,000
+        value, size = round(value), 1e6
     if 1e6 <= size < 1e15:
         unit, suffix = (1e12, "tn") if size >= 1e12 else (1e9, "bn") if size >= 1e9 else (1e6, "M")
         return f"{float(f'{value / unit:.{digits}g}'):,g}{suffix}"
