@@ -14,6 +14,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, Function
 from actkit.distributions.inversion import invert
+from actkit.distributions.large_shapes import LARGE, gamma_cdf, gamma_sf, log_binomial, log_poisson
 from actkit.distributions.scipy_bridge import frozen
 
 
@@ -127,13 +128,13 @@ class Poisson(Count):
         return np.exp(self.mu * w)
 
     def _logpmf(self, k: Floats) -> Floats:
-        return special.xlogy(k, self.mu) - self.mu - special.gammaln(k + 1)
+        return log_poisson(k, self.mu)
 
     def _at_most(self, k: Floats) -> Floats:
-        return special.gammaincc(k + 1, self.mu)
+        return gamma_sf(k + 1, self.mu)
 
     def _more_than(self, k: Floats) -> Floats:
-        return special.gammainc(k + 1, self.mu)
+        return gamma_cdf(k + 1, self.mu)
 
     def _factorial_moment(self, k: int) -> float:
         return self.mu**k
@@ -173,6 +174,9 @@ class NegativeBinomial(Count):
         return np.where(self.mu * np.abs(1 + w) < self.r + self.mu, value, np.inf)
 
     def _logpmf(self, k: Floats) -> Floats:
+        if min(self.mu, self.r) > LARGE:
+            p, q = self.mu / (self.r + self.mu), self.r / (self.r + self.mu)
+            return log_binomial(k, self.r, p, q) - np.log1p(k / self.r)
         ways = -special.betaln(self.r, k + 1) - np.log(self.r + k)
         none = -self.r * math.log1p(self.mu / self.r)
         return ways + none + special.xlogy(k, self.mu / (self.r + self.mu))
@@ -223,6 +227,8 @@ class Binomial(Count):
         return np.where(np.abs(step) < 0.5, near_one, (1 + step) ** self.n)
 
     def _logpmf(self, k: Floats) -> Floats:
+        if self.var() > LARGE:
+            return log_binomial(k, self.n - k, self.p, 1 - self.p)
         ways = -special.betaln(self.n - k + 1, k + 1) - math.log(self.n + 1)
         return ways + special.xlogy(k, self.p) + special.xlog1py(self.n - k, -self.p)
 

@@ -1,23 +1,23 @@
 """Incomplete gamma and beta functions that keep their digits in both tails."""
 
-from functools import cache
-
 import numpy as np
 from scipy import special
 
 from actkit.arguments import Floats
+from actkit.distributions.large_shapes import (
+    beyond_scipy,
+    gamma_cdf,
+    gamma_sf,
+    laguerre,
+    log_lower_tail,
+)
 
 _UNDERFLOW = 1e-290
 
 
-@cache
-def _laguerre() -> tuple[Floats, Floats]:
-    return special.roots_laguerre(48)
-
-
 def log_upper_gamma_tail(a: float, x: Floats) -> Floats:
     """ln of the integral of s^(a-1) exp(-s) from x to infinity, for x well above a and 1."""
-    nodes, weights = _laguerre()
+    nodes, weights = laguerre()
     rate = (1 - (a - 1) / x)[:, None]
     s = nodes / rate
     integrand = np.exp((a - 1) * np.log1p(s / x[:, None]) - s + nodes) / rate
@@ -26,10 +26,10 @@ def log_upper_gamma_tail(a: float, x: Floats) -> Floats:
 
 def log_gamma_sf(a: float, x: Floats) -> Floats:
     """ln P(G > x) for a gamma G of shape a and scale 1."""
-    chance = special.gammaincc(a, x)
+    chance = gamma_sf(a, x)
     result = np.log(chance)
     near, far = chance > 0.999, (chance < _UNDERFLOW) & (x < np.inf)
-    result[near] = np.log1p(-special.gammainc(a, x[near]))
+    result[near] = np.log1p(-gamma_cdf(a, x[near]))
     if far.any():
         result[far] = log_upper_gamma_tail(a, x[far]) - special.gammaln(a)
     return result
@@ -39,8 +39,10 @@ def log_gamma_cdf(a: float, x: Floats) -> Floats:
     """ln P(G <= x) for a gamma G of shape a and scale 1."""
     chance = special.gammainc(a, x)
     result = np.log(chance)
-    near, far = chance > 0.999, chance < _UNDERFLOW
+    low = beyond_scipy(a, x)
+    near, far = chance > 0.999, (chance < _UNDERFLOW) & ~low
     result[near] = np.log1p(-special.gammaincc(a, x[near]))
+    result[low] = log_lower_tail(a, x[low])
     s = x[far]
     result[far] = a * np.log(s) - s - special.gammaln(a + 1) + np.log(special.hyp1f1(1, a + 1, s))
     return result

@@ -11,6 +11,13 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.continuous import Continuous
 from actkit.distributions.incomplete import log_gamma_cdf, log_gamma_sf
+from actkit.distributions.large_shapes import (
+    LARGE,
+    gamma_cdf,
+    gamma_sf,
+    log_poisson,
+    mend_gamma_quantile,
+)
 from actkit.distributions.scipy_bridge import frozen
 
 
@@ -82,6 +89,8 @@ class Gamma(Continuous):
 
     def _inner_logpdf(self, x: Floats) -> Floats:
         z = x / self.theta
+        if self.alpha > LARGE:
+            return log_poisson(self.alpha - 1, z) - math.log(self.theta)
         constant = special.gammaln(self.alpha) + math.log(self.theta)
         return special.xlogy(self.alpha - 1, z) - z - constant
 
@@ -92,23 +101,32 @@ class Gamma(Continuous):
         return log_gamma_cdf(self.alpha, x / self.theta)
 
     def _quantile(self, p: Floats) -> Floats:
-        return self.theta * special.gammaincinv(self.alpha, p)
+        return self.theta * mend_gamma_quantile(self.alpha, p, special.gammaincinv(self.alpha, p))
 
     def _isf(self, q: Floats) -> Floats:
-        return self.theta * special.gammainccinv(self.alpha, q)
+        return self.theta * mend_gamma_quantile(
+            self.alpha, 1 - q, special.gammainccinv(self.alpha, q)
+        )
 
     def _inner_limited_mean(self, u: Floats) -> Floats:
         z = u / self.theta
-        below = self.mean() * special.gammainc(self.alpha + 1, z)
-        return below + u * special.gammaincc(self.alpha, z)
+        below = self.mean() * gamma_cdf(self.alpha + 1, z)
+        return below + u * gamma_sf(self.alpha, z)
 
     def _inner_stop_loss(self, d: Floats) -> Floats:
         z = d / self.theta
-        above = self.mean() * special.gammaincc(self.alpha + 1, z)
-        return above - d * special.gammaincc(self.alpha, z)
+        above = self.mean() * gamma_sf(self.alpha + 1, z)
+        return above - d * gamma_sf(self.alpha, z)
 
     def _moment(self, k: float) -> float:
-        return np.power(self.theta, k) * special.poch(self.alpha, k) if k > -self.alpha else np.inf
+        if k <= -self.alpha:
+            return np.inf
+        moment = np.power(self.theta, k) * special.poch(self.alpha, k)
+        if 0 < moment < np.inf:
+            return moment
+        # Either factor alone may be out of range.
+        growth = special.gammaln(self.alpha + k) - special.gammaln(self.alpha)
+        return np.exp(k * math.log(self.theta) + growth)
 
     def _mgf(self, t: Floats) -> Floats:
         return np.where(self.theta * t < 1, np.exp(-self.alpha * np.log1p(-self.theta * t)), np.inf)
@@ -144,6 +162,8 @@ class Weibull(Continuous):
         return self.theta * np.abs(np.log(q)) ** (1 / self.tau)
 
     def _inner_limited_mean(self, u: Floats) -> Floats:
+        if self.tau < 0.01:  # the mean overflows, or its share below u underflows
+            return super()._inner_limited_mean(u)
         hazard = (u / self.theta) ** self.tau
         return np.where(hazard < 1e-17, u, self.mean() * special.gammainc(1 / self.tau, hazard))
 
@@ -155,7 +175,10 @@ class Weibull(Continuous):
     def _moment(self, k: float) -> float:
         if k <= -self.tau:
             return np.inf
-        return np.power(self.theta, k) * special.gamma(1 + k / self.tau)
+        moment = np.power(self.theta, k) * special.gamma(1 + k / self.tau)
+        if 0 < moment < np.inf:
+            return moment
+        return np.exp(k * math.log(self.theta) + special.gammaln(1 + k / self.tau))
 
     def _mgf(self, t: Floats) -> Floats:
         if self.tau == 1:
@@ -213,7 +236,11 @@ class Lognormal(Continuous):
 
     def _inner_limited_mean(self, u: Floats) -> Floats:
         z = self._score(u)
-        return self.mean() * special.ndtr(z - self.sigma) + u * special.ndtr(-z)
+        if self.sigma < 20:
+            return self.mean() * special.ndtr(z - self.sigma) + u * special.ndtr(-z)
+        # The mean may overflow, and its share below u underflow.
+        log_below = self.mu + self.sigma**2 / 2 + special.log_ndtr(z - self.sigma)
+        return np.exp(log_below) + u * special.ndtr(-z)
 
     def _inner_stop_loss(self, d: Floats) -> Floats:
         z = self._score(d)

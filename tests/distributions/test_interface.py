@@ -171,3 +171,9 @@ def test_distributions_cannot_be_changed():
         ak.Gamma(2, 1).alpha = 3
     with pytest.raises(ValueError, match="read-only"):
         ak.SimulatedDistribution([1.0, 2.0]).values[0] = 5
+
+
+def test_a_wrapped_scipy_distribution_can_be_pickled():
+    loss = ak.GB2(1, 0.5, 1.5, 3)
+    again = pickle.loads(pickle.dumps(loss.to_scipy()))
+    assert [again.cdf(2), again.mean()] == approx([loss.cdf(2), loss.mean()])
