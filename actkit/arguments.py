@@ -115,9 +115,15 @@ def floats(name: str, values: Any) -> Floats:
     kind = getattr(getattr(values, "dtype", None), "kind", "f")
     if kind in "mM":
         raise ValueError(f"{name} holds dates, not numbers. Pick a column of amounts.")
+    if kind == "c":
+        raise ValueError(f"{name} holds complex numbers. Pass real ones.")
     try:
         if isinstance(values, pd.Series):
             return values.to_numpy(dtype=float, na_value=np.nan)
+        if isinstance(values, np.ma.MaskedArray):
+            return np.ma.filled(values.astype(float), np.nan)
+        if isinstance(values, list | tuple) and any(value is pd.NA for value in values):
+            values = [np.nan if value is pd.NA else value for value in values]
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
         raise ValueError(
@@ -127,7 +133,7 @@ def floats(name: str, values: Any) -> Floats:
 
 def sample(name: str, values: Any, *, minimum: int = 1) -> Floats:
     """Return data as a one-dimensional array of at least `minimum` finite floats."""
-    array = floats(name, values)
+    array = values if isinstance(values, pd.DataFrame) else floats(name, values)
     if array.ndim != 1:
         raise ValueError(
             f"{name} must be one column of numbers, but has shape {array.shape}. "
@@ -152,6 +158,23 @@ def refuse_rows(name: str, values: Any, bad: ArrayLike, problem: str, cure: str)
     listed = ", ".join(map(str, labels)) + (", ..." if positions.size > 5 else "")
     where = f"row {listed}" if positions.size == 1 else f"{positions.size:,} rows ({listed})"
     raise ValueError(f"{name} {problem} in {where}. {cure}")
+
+
+def refuse_mismatch(**given: Any) -> None:
+    """Raise unless the arguments broadcast together, and any Series among them share an index."""
+    shapes = {name: np.shape(values) for name, values in given.items() if np.ndim(values)}
+    try:
+        np.broadcast_shapes(*shapes.values())
+    except ValueError:
+        listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items())
+        raise ValueError(f"Give one value for each row, or one for all: {listed}.") from None
+    labelled = [name for name, values in given.items() if isinstance(values, pd.Series)]
+    for name in labelled[1:]:
+        if not given[name].index.equals(given[labelled[0]].index):
+            raise ValueError(
+                f"{name} and {labelled[0]} have different row labels, so their rows may not match. "
+                f"Take both from one table, or pass {name}.to_numpy() to match them by position."
+            )
 
 
 def one_of(name: str, value: Any, options: Iterable[Any]) -> Any:

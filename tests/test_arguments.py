@@ -1,5 +1,6 @@
 import warnings
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -26,6 +27,10 @@ def test_a_missed_column_lists_near_matches():
         (pd.Series(["1,200", "3"]), "must hold numbers"),
         (pd.Series(pd.to_datetime(["2020-01-01"])), "holds dates"),
         (pd.DataFrame({"a": [1], "b": [2]}), "pick one column"),
+        (pd.DataFrame({"a": ["fire"], "b": [2]}), "pick one column"),
+        (np.ma.masked_equal([1, 999], 999), "missing .* in row 1"),
+        ([1, pd.NA], "missing .* in row 1"),
+        (np.array([1j]), "complex"),
         ([], "has 0 values"),
     ],
 )
@@ -45,3 +50,26 @@ def test_a_doubt_points_at_the_callers_line():
     with pytest.warns(ak.DoubtWarning) as caught:
         ak.risk_table(ak.Pareto(0.9, 1))
     assert caught[0].filename == __file__
+
+
+@pytest.mark.parametrize(
+    "function",
+    [ak.vasicek.basel_capital, lambda p, rho: ak.vasicek.conditional_default_prob(p, rho, -2)],
+)
+def test_columns_that_do_not_line_up_are_refused(function):
+    chances = pd.Series([0.01, 0.02], index=["A", "B"])
+    with pytest.raises(ValueError, match="and default_prob have different row labels"):
+        function(chances, chances[::-1])
+    with pytest.raises(ValueError, match=r"default_prob has shape \(2,\), \w+ has shape \(3,\)"):
+        function(chances, [0.1, 0.2, 0.3])
+
+
+def test_defaults_and_firms_must_be_of_the_same_years():
+    firms = pd.Series([400, 300, 200], index=[2001, 2002, 2003])
+    with pytest.raises(ValueError, match="firms and defaults have different row labels"):
+        ak.vasicek.fit_defaults(firms // 50, firms[::-1])
+
+
+def test_policies_of_uneven_length_name_their_columns():
+    with pytest.raises(ValueError, match="'age': 2, 'ncd': 3"):
+        ak.hierarchical.singapore().price({"year": 2001, "age": [30, 40], "ncd": [0, 10, 20]})

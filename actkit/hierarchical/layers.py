@@ -23,8 +23,13 @@ def as_table(policies: Any) -> pd.DataFrame:
     if isinstance(policies, pd.Series):
         policies = policies.to_frame().T.infer_objects()
     elif isinstance(policies, dict):
-        single = all(np.ndim(value) == 0 for value in policies.values())
-        policies = pd.DataFrame([policies] if single else policies)
+        lengths = {name: len(value) for name, value in policies.items() if np.ndim(value)}
+        if len(set(lengths.values())) > 1:
+            raise ValueError(
+                f"policies has columns of different lengths: {lengths}. "
+                "Give one value for each policy, or a single value for all."
+            )
+        policies = pd.DataFrame(policies if lengths else [policies])
     if not isinstance(policies, pd.DataFrame):
         raise ValueError(
             f"policies must be a DataFrame with a row for each policy, not a "

@@ -117,10 +117,6 @@ def _per_row(name: str, given: Any, data: Any, n: int) -> Floats:
         raise ValueError(
             f"{name} has shape {array.shape}, but data has {n:,} rows. Give one value for each row."
         )
-    labelled = isinstance(given, pd.Series) and isinstance(data, pd.Series)
-    if labelled and not given.index.equals(data.index):
-        raise ValueError(
-            f"{name} and data have different row labels, so their rows may not match. Take both "
-            f"from one table, or pass {name}.to_numpy() to match them by position."
-        )
+    if isinstance(data, pd.Series):
+        arguments.refuse_mismatch(data=data, **{name: given})
     return np.broadcast_to(array, n).copy()

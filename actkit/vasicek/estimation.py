@@ -219,6 +219,7 @@ def _history(defaults: Any, firms: Any) -> tuple[Floats, Floats]:
         raise ValueError(
             f"defaults has {failed.size} years but firms has {at_risk.size}. Give one of each."
         )
+    arguments.refuse_mismatch(defaults=defaults, firms=firms)
     for name, given, counts in [("defaults", defaults, failed), ("firms", firms, at_risk)]:
         bad = (counts < 0) | (counts != np.rint(counts))
         arguments.refuse_rows(name, given, bad, "is not a count", "Give whole numbers, not rates.")

@@ -27,6 +27,7 @@ def conditional_default_prob(default_prob: ArrayLike, rho: ArrayLike, economy: A
     0.1367
     """
     chances = arguments.probabilities("default_prob", default_prob)
+    arguments.refuse_mismatch(default_prob=default_prob, rho=rho, economy=economy)
     intercept, slope = probit_line(chances, _correlations(rho))
     return _plain(ndtr(intercept - slope * checked_economy(economy)))
 
@@ -64,6 +65,7 @@ def basel_capital(
     chances = arguments.probabilities("default_prob", default_prob)
     lost = arguments.probabilities("lgd", lgd)
     years = arguments.floats("maturity", maturity)
+    arguments.refuse_mismatch(default_prob=default_prob, lgd=lgd, rho=rho, maturity=maturity)
     usable = np.isfinite(years) & (years > 0)
     if not usable.all():
         raise ValueError(f"maturity must be years above zero, not {years[~usable].flat[0]:g}.")
