@@ -76,7 +76,7 @@ def _iso_dates(column: Column) -> Any:
         return None
     if moments.min() < np.datetime64("1000-01-01"):
         return None  # 31-01-20 is not in the year 31
-    return column.spread(moments, np.datetime64("NaT"))
+    return column.spread(moments, np.datetime64("NaT", "us"))
 
 
 def _classify(column: Column, reading: Reading) -> Any:

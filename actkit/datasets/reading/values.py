@@ -59,7 +59,7 @@ def as_dates(column: Column, day_first: bool, reading: Reading) -> Any:
     moments = [d.day_first if day_first else d.month_first for d in written]
     if day_first and reading.day_first is None and all(d.mark and d.short_year for d in written):
         _doubt_year_first(column, moments, reading)
-    return column.spread(np.array(moments, dtype="datetime64[us]"), np.datetime64("NaT"))
+    return column.spread(np.array(moments, dtype="datetime64[us]"), np.datetime64("NaT", "us"))
 
 
 def _doubt_year_first(column: Column, moments: list[Any], reading: Reading) -> None:
