@@ -24,7 +24,8 @@ def one_borrower_in_a_recession(chance: float, rho: float, economy: float) -> Ca
     probit = ndtri(value)
     return Calculation(
         question=rf"""A borrower has PD = {chance:.1%} and $\rho = {rho}$ in the Vasicek model.
-What is its chance of default in a year when the economy is $Z = {economy:g}$? Give a fraction.""",
+What is its chance of default in a year when the economy is $Z = {economy:g}$?
+Give it as a decimal, such as 0.25.""",
         hint=r"""Find how low the borrower's own luck $\varepsilon$ must be for
 $\sqrt\rho\,Z + \sqrt{1-\rho}\,\varepsilon$ to fall below $\Phi^{-1}(\mathrm{PD})$. In
 `scipy.stats`, $\Phi$ is `norm.cdf` and $\Phi^{-1}$ is `norm.ppf`.""",
@@ -86,7 +87,7 @@ def too_few_loans(loans: int, chance: float) -> Calculation:
     return Calculation(
         question=rf"""A fund holds {loans} loans of 1 million, each with PD = {chance:.1%},
 LGD = 100% and $\rho = 0.1$. It sets aside the 99% VaR of the large-portfolio limit. What is the
-true chance that the year's loss exceeds that sum? Give a fraction.""",
+true chance that the year's loss exceeds that sum? Give it as a decimal, such as 0.25.""",
         hint=f"""Build an `ak.vasicek.Portfolio` with `ead=np.ones({loans})`. Take the sum from
 `large_portfolio()`, and give it to the `sf` method of `exact()`.""",
         working=f"""The limit sets aside {limit:.2f} million, which {int(limit) + 1} defaults
