@@ -22,7 +22,7 @@ def test_the_reference_is_current_and_describes_every_name():
 
 
 CONVERSIONS = re.findall(
-    r"^\| `(\w+\(.*?\))` \|[^|]*\| `(.*?)` \|",
+    r"^\| `([^`]*)` \|[^|\n]*\| `([^`]*)` \|",
     (ROOT / "docs" / "distributions.md").read_text(encoding="utf-8"),
     re.MULTILINE,
 )

@@ -111,7 +111,12 @@ class Distribution(ABC):
     def var(self) -> float:
         """The variance (for value at risk, see `quantile`)."""
         second = self.moment(2)
-        return math.inf if math.isinf(second) else max(second - self.mean() ** 2, 0.0)
+        if math.isinf(second):
+            return math.inf
+        mean = self.mean()
+        if second - mean**2 < 1e-6 * second:  # the subtraction has lost too many digits
+            return self._expect(lambda x: (x - mean) ** 2)
+        return second - mean**2
 
     def std(self) -> float:
         """The standard deviation."""
@@ -123,7 +128,11 @@ class Distribution(ABC):
         if math.isinf(third):
             return third
         mean, variance = self.mean(), self.var()
-        return (third - 3 * mean * variance - mean**3) / variance**1.5 if variance else 0.0
+        if not variance:
+            return 0.0
+        if variance < 1e-6 * mean**2:
+            return self._expect(lambda x: (x - mean) ** 3) / variance**1.5
+        return (third - 3 * mean * variance - mean**3) / variance**1.5
 
     def moment(self, k: float) -> float:
         """The raw moment E[X^k]. For a loss that cannot be negative, k may be any number."""

@@ -177,3 +177,11 @@ def test_a_wrapped_scipy_distribution_can_be_pickled():
     loss = ak.GB2(1, 0.5, 1.5, 3)
     again = pickle.loads(pickle.dumps(loss.to_scipy()))
     assert [again.cdf(2), again.mean()] == approx([loss.cdf(2), loss.mean()])
+
+
+@pytest.mark.parametrize("tau", [1e5, 1e9])
+def test_a_narrow_weibull_keeps_its_spread_and_skewness(tau):
+    """Its logarithm is a reversed Gumbel of scale 1 / tau."""
+    loss = ak.Weibull(tau, 1.0)
+    assert loss.std() == pytest.approx(np.pi / np.sqrt(6) / tau, rel=1e-3)
+    assert loss.skewness() == pytest.approx(-1.139547, rel=1e-3)
