@@ -133,32 +133,6 @@ def test_the_course_opens_at_lesson_00_and_only_with_the_token(lab, course, brow
     stranger.close()
 
 
-def type_and_run(page, cell, source):
-    cell.locator(".cm-content").click()
-    page.keyboard.press("ControlOrMeta+a")
-    page.keyboard.insert_text(source)
-    page.keyboard.press("Shift+Enter")
-
-
-def test_an_exercise_is_checked_by_the_installed_wheel(lab, course):
-    run_lesson(course, contents.FIRST_LESSON)
-    cell = next(show_cells(course, r'ak\.check\("00\.1"'))
-    feedback = cell.locator(".actkit-feedback")
-    expect(feedback).to_contain_text("Waiting")
-    for answer, reply in [("120 * 2500", "Share it out"), ("150", "Correct")]:
-        type_and_run(course, cell, f'print(ak.__file__)\nak.check("00.1", {answer})')
-        expect(feedback).to_contain_text(reply)
-    expect(cell).to_contain_text(str(lab.site))
-
-
-def test_a_users_own_explorer_keeps_its_label_as_text(course):
-    run_lesson(course, contents.FIRST_LESSON)
-    cell = next(show_cells(course, r'ak\.check\("00\.2"'))
-    controls = '{"x": ak.ui.Slider("$ in, <b>$ out", [1, 2], 1)}'
-    type_and_run(course, cell, f"ak.ui.Explorer(ak.ui.Scene(lambda axes, x: None, {controls}))")
-    expect(cell.locator(".widget-label")).to_have_text("$ in, <b>$ out")
-
-
 @pytest.mark.parametrize("lesson", contents.lessons(), ids=lambda path: path.stem)
 def test_a_lesson_runs_and_its_explorers_move(course, lesson):
     run_and_move(course, lesson.name)
@@ -188,6 +162,35 @@ def run_and_move(course, name):
         keep_screenshots(course, explorer, f"{name[:2]}-{moved}")
     assert moved >= 1
     expect(course.locator("mjx-merror")).to_have_count(0)
+
+
+# The tests from here on edit lesson 00, so they follow the one that runs it as shipped.
+
+
+def type_and_run(page, cell, source):
+    cell.locator(".cm-content").click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.insert_text(source)
+    page.keyboard.press("Shift+Enter")
+
+
+def test_an_exercise_is_checked_by_the_installed_wheel(lab, course):
+    run_lesson(course, contents.FIRST_LESSON)
+    cell = next(show_cells(course, r'ak\.check\("00\.1"'))
+    feedback = cell.locator(".actkit-feedback")
+    expect(feedback).to_contain_text("Waiting")
+    for answer, reply in [("120 * 2500", "Share it out"), ("150", "Correct")]:
+        type_and_run(course, cell, f'print(ak.__file__)\nak.check("00.1", {answer})')
+        expect(feedback).to_contain_text(reply)
+    expect(cell).to_contain_text(str(lab.site))
+
+
+def test_a_users_own_explorer_keeps_its_label_as_text(course):
+    run_lesson(course, contents.FIRST_LESSON)
+    cell = next(show_cells(course, r'ak\.check\("00\.2"'))
+    controls = '{"x": ak.ui.Slider("$ in, <b>$ out", [1, 2], 1)}'
+    type_and_run(course, cell, f"ak.ui.Explorer(ak.ui.Scene(lambda axes, x: None, {controls}))")
+    expect(cell.locator(".widget-label").first).to_have_text("$ in, <b>$ out")
 
 
 def test_an_uploaded_file_is_drawn_and_its_column_name_stays_text(course, tmp_path):

@@ -1,6 +1,8 @@
 import csv
+import os
 import subprocess
 import sys
+import sysconfig
 
 import nbformat
 import pytest
@@ -34,8 +36,10 @@ def test_a_seed_fixes_the_file_and_another_never_replaces_it(tmp_path, capsys):
     assert "already exists" in errors and "no lesson '42'" in errors
 
 
-def test_nbgrader_hides_the_answers_and_marks_right_wrong_and_empty(tmp_path):
+def test_nbgrader_hides_the_answers_and_marks_right_wrong_and_empty(tmp_path, monkeypatch):
     pytest.importorskip("nbgrader", reason="install the extra: actkit[teach]")
+    # nbgrader runs alembic by name, so it needs the venv activated.
+    monkeypatch.setenv("PATH", sysconfig.get_path("scripts"), prepend=os.pathsep)
 
     def nbgrader(*words):
         done = subprocess.run(
