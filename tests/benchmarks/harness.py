@@ -76,14 +76,23 @@ def race(job, *, peer="", target=None, scales=(1, 10), lengthy=False):
     return register
 
 
-def best_time(job, seconds=1.5):
-    """The answer, and the best time of as many runs as fit in about `seconds` (at least two)."""
-    times = []
-    while len(times) < 200 and (sum(times) < seconds or (len(times) < 2 and times[0] < 5)):
-        started = time.perf_counter()
-        answer = job()
-        times.append(time.perf_counter() - started)
-    return answer, min(times)
+def best_times(*jobs, seconds=1.5):
+    """Each job's answer, and its best time over about `seconds` (at least two runs, if under 5 s).
+
+    The jobs take turns, so that a slow spell of the machine falls on all of them.
+    """
+    answers, times = [None] * len(jobs), [[] for _ in jobs]
+
+    def wants_more(so_far):
+        brief = len(so_far) < 2 and sum(so_far) < 5
+        return len(so_far) < 200 and (sum(so_far) < seconds or brief)
+
+    while waiting := [i for i, so_far in enumerate(times) if wants_more(so_far)]:
+        for i in waiting:
+            started = time.perf_counter()
+            answers[i] = jobs[i]()
+            times[i].append(time.perf_counter() - started)
+    return list(zip(answers, map(min, times), strict=True))
 
 
 def peak_megabytes(job):

@@ -19,7 +19,7 @@ from harness import (
     Endurance,
     PeerMissing,
     Race,
-    best_time,
+    best_times,
     peak_megabytes,
 )
 
@@ -37,7 +37,7 @@ def run_budget(budget):
 
 
 def run_deadline(deadline):
-    seconds = best_time(deadline.ours)[1]
+    seconds = best_times(deadline.ours)[0][1]
     verdict = "met" if seconds <= deadline.seconds else "MISSED"
     return [duration(seconds), "", "", "", f"{deadline.seconds:g} s: {verdict}"], True
 
@@ -65,8 +65,7 @@ def run_endurance(endurance):
 
 
 def run_race(race, target):
-    ours, our_seconds = best_time(race.ours)
-    theirs, peer_seconds = best_time(race.peer)
+    (ours, our_seconds), (theirs, peer_seconds) = best_times(race.ours, race.peer)
     memory = ""
     if race.peer_seconds:
         peer_seconds = race.peer_seconds(theirs)
