@@ -16,7 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 from PIL import Image
 
-from actkit.ui.style import INK, STYLE, dress, font_families, plain
+from actkit.ui.fonts import font_families
+from actkit.ui.style import INK, STYLE, dress, plain
 
 Result = TypeVar("Result")
 

@@ -12,6 +12,7 @@ from PIL import Image
 from actkit import arguments
 from actkit.ui.canvas import DPI, WIDTH, Canvas, png, with_caption
 from actkit.ui.controls import Control, reading
+from actkit.ui.fonts import MISSING_LETTER_WARNING, missing_font_note
 from actkit.ui.text import message_html
 from actkit.ui.upload import Upload, UploadPanel
 
@@ -113,6 +114,7 @@ class Explorer:
 
 def _paint(canvas: Canvas, scene: Scene, values: Mapping[str, Any]) -> tuple[Image.Image, str]:
     with arguments.collect_doubts() as doubts:
-        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        warnings.filterwarnings("ignore", MISSING_LETTER_WARNING)
         picture, text = canvas.paint(lambda axes: scene.draw(axes, **values) or "")
+    doubts.append(missing_font_note(canvas.figure))
     return picture, " ".join([text, *(doubt for doubt in doubts if doubt not in text)]).strip()

@@ -1,15 +1,16 @@
 """One look for every figure: the Okabe-Ito colour-blind-safe palette, and plain ticks."""
 
 from collections.abc import Sequence
-from functools import cache
 from typing import Any
 
 import matplotlib as mpl
 import numpy as np
-from matplotlib import font_manager, ticker
+from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.rcsetup import cycler
+
+from actkit.ui.fonts import font_families
 
 BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
     "#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9",
@@ -42,13 +43,6 @@ STYLE: dict[Any, Any] = {
     "xtick.labelsize": 9,
     "ytick.labelsize": 9,
 }
-
-# Fonts for the scripts that Matplotlib's own font lacks, on Linux, Windows and macOS.
-_FALLBACK_FONTS = (
-    "Noto Sans Devanagari", "Lohit Devanagari", "Nirmala UI", "Mangal", "Kohinoor Devanagari",
-    "Devanagari Sangam MN", "Noto Sans Bengali", "Noto Sans Tamil", "Noto Sans Thai",
-    "Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Hiragino Sans", "Arial Unicode MS",
-)  # fmt: skip
 
 
 def use_style() -> None:
@@ -117,13 +111,6 @@ def finish(
         if not text.get_text().isascii():
             text.set_fontfamily(font_families())
     return ax
-
-
-@cache
-def font_families() -> list[str]:
-    """Matplotlib's own font, then those installed here that cover other scripts."""
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    return ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed)]
 
 
 def short(value: float, digits: int = 3) -> str:

@@ -28,6 +28,19 @@ def test_a_failing_redraw_is_shown_as_text_and_the_next_one_recovers():
         explorer.picture(slope=2)
 
 
+@pytest.mark.filterwarnings("error")
+def test_letters_without_a_font_are_explained_once_and_only_while_they_show():
+    def draw(axes, label):
+        finish(axes[0], label, label)
+
+    labels = {"latin": "Zürich", "in no font": "\U0010fffc\U0010fffd"}
+    explorer = Explorer(Scene(draw, {"label": Choice("Label", labels, "latin")}, panels=(1, 1)))
+    controls, _, readout = explorer.widget.children
+    for index, notes in [(1, 1), (0, 0), (1, 1)]:
+        controls.children[0].index = index
+        assert readout.value.count("found no font") == notes
+
+
 def test_controls_start_where_asked():
     assert Slider("", np.arange(-0.3, 0.31, 0.1), 0).options[3:] == [0.0, 0.1, 0.2, 0.3]
     assert Slider("", [1, 5, 10], 6).start == 5
