@@ -47,7 +47,11 @@ def comparison(policies: pd.DataFrame) -> pd.DataFrame:
 
     printed = by_figure(published("florida_summary"))
     recomputed = by_figure(summary(policies)).reindex(printed.index)
-    decimals = printed.map(lambda value: len(str(value).partition(".")[2].rstrip("0")))
-    agrees = (recomputed - printed).abs() <= 0.5 * 10.0**-decimals
+    agrees = (recomputed - printed).abs() <= printed.map(half_last_digit)
     table = pd.DataFrame({"published": printed, "recomputed": recomputed, "agrees": agrees})
     return table.sort_index()
+
+
+def half_last_digit(printed: float) -> float:
+    """Return how far a number may be from `printed` and still round to it."""
+    return 0.5 * 10.0 ** -len(str(printed).partition(".")[2].rstrip("0"))

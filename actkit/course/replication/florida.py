@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from actkit import datasets, vasicek
 from actkit.course.replication.figure import Figure
+from actkit.datasets.florida import half_last_digit
 
 NOT_DOWNLOADED = (
     "The Florida file is not here and could not be downloaded. "
@@ -34,13 +35,13 @@ def _summaries() -> Iterator[Figure]:
                 continue
             value = ours[statistic].get((year, construction), math.nan)
             method = "From the SpatialKey file, to the last digit printed."
-            yield Figure(table, name, printed, value, _half_last_digit(printed), method=method)
+            yield Figure(table, name, printed, value, half_last_digit(printed), method=method)
 
 
 def _vasicek() -> Iterator[Figure]:
     for name, row in vasicek.paper_comparison(rng=1).iterrows():
         simulated = bool(row["stderr"] > 0)
-        tolerance = _half_last_digit(row["published"])
+        tolerance = half_last_digit(row["published"])
         method = "The mean of the exact distribution."
         if simulated:
             tolerance = _STANDARD_ERRORS * row["stderr"]
@@ -52,7 +53,3 @@ def _vasicek() -> Iterator[Figure]:
             "Vasicek example", str(name), row["published"], row["exact"], tolerance,
             simulated=simulated, method=method,
         )  # fmt: skip
-
-
-def _half_last_digit(printed: float) -> float:
-    return 0.5 * 10.0 ** -len(str(printed).partition(".")[2].rstrip("0"))
