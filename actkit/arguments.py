@@ -122,10 +122,10 @@ def floats(name: str, values: Any) -> Floats:
             return values.to_numpy(dtype=float, na_value=np.nan)
         if isinstance(values, np.ma.MaskedArray):
             return np.ma.filled(values.astype(float), np.nan)
-        if isinstance(values, list | tuple) and any(value is pd.NA for value in values):
-            values = [np.nan if value is pd.NA else value for value in values]
         return np.asarray(values, dtype=float)
     except (TypeError, ValueError) as error:
+        if isinstance(values, list | tuple) and any(value is pd.NA for value in values):
+            return floats(name, [np.nan if value is pd.NA else value for value in values])
         raise ValueError(
             f"{name} must hold numbers ({error}). ak.read_table converts amounts written as text."
         ) from None
