@@ -116,5 +116,6 @@ def _paint(canvas: Canvas, scene: Scene, values: Mapping[str, Any]) -> tuple[Ima
     with arguments.collect_doubts() as doubts:
         warnings.filterwarnings("ignore", MISSING_LETTER_WARNING)
         picture, text = canvas.paint(lambda axes: scene.draw(axes, **values) or "")
-    doubts.append(missing_font_note(canvas.figure))
+    if note := missing_font_note(canvas.figure):
+        doubts.append(note)
     return picture, " ".join([text, *(doubt for doubt in doubts if doubt not in text)]).strip()
