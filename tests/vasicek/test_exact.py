@@ -115,20 +115,20 @@ def test_a_bad_step_is_named(step):
 
 
 @pytest.mark.parametrize("rho", [0, 0.2, "mixed"])
-@pytest.mark.parametrize("n", [5, 20])
+@pytest.mark.parametrize("n", [5, 24])
 def test_contributions_match_the_recursion(n, rho, by_recursion):
     book, level = awkward_book(n, rho), 0.9
     loans = book.loans
     whole = by_recursion(loans)
     in_tail = np.clip((np.cumsum(whole) - level) / np.maximum(whole, 1e-300), 0, 1)
     truth = []
-    for loan, size in loans["ead"].head(4).items():
+    for loan, size in loans["ead"].head(6).items():
         # Give the loan a loss so large that its default can be read off the total.
         marked = loans.assign(ead=loans["ead"].mask(loans.index == loan, whole.size))
         with_default = by_recursion(marked, 2 * whole.size)[whole.size :]
         truth.append(size * np.roll(with_default, int(size)) @ in_tail / (1 - level))
     table = book.contributions(level)
-    assert table["tvar"].iloc[:4].tolist() == pytest.approx(truth, abs=1e-9)
+    assert table["tvar"].iloc[:6].tolist() == pytest.approx(truth, abs=1e-9)
     assert table["tvar"].sum() == pytest.approx(book.exact().tvar(level))
 
 

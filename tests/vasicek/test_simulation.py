@@ -74,7 +74,7 @@ def test_importance_sampling_is_unbiased_sharper_and_honest():
 
 def test_processes_give_the_same_numbers(unlike_book):
     book = unlike_book(500)
-    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(2, mp_context=multiprocessing.get_context("spawn")) as pool:
         there = book.simulate(25_000, rng=1, executor=pool)
     assert there.scenarios.equals(book.simulate(25_000, rng=1).scenarios)
 
