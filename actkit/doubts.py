@@ -36,7 +36,7 @@ class DoubtWarning(UserWarning):
 
 
 _NOT_THE_USERS = ("actkit.", "contextlib", "functools")
-_HELD: ContextVar[list[Doubt] | None] = ContextVar("held", default=None)
+_COLLECTED: ContextVar[list[Doubt] | None] = ContextVar("doubts", default=None)
 
 
 def codes(notes: Iterable[str]) -> set[str]:
@@ -46,8 +46,8 @@ def codes(notes: Iterable[str]) -> set[str]:
 
 def warn(*doubts: Doubt) -> None:
     """Issue a `DoubtWarning` for each doubt, pointing at the user's own line."""
-    if (held := _HELD.get()) is not None:
-        held += doubts
+    if (collected := _COLLECTED.get()) is not None:
+        collected += [doubt for doubt in dict.fromkeys(doubts) if doubt not in collected]
         return
     frame, level = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith(_NOT_THE_USERS):
@@ -57,38 +57,40 @@ def warn(*doubts: Doubt) -> None:
 
 
 @contextmanager
-def held_back() -> Iterator[list[Doubt]]:
-    """Put the block's doubts in the yielded list, not in warnings, which threads would share."""
-    doubts: list[Doubt] = []
-    token = _HELD.set(doubts)
+def _sent_to(doubts: list[Doubt] | None) -> Iterator[None]:
+    token = _COLLECTED.set(doubts)
     try:
-        yield doubts
+        yield
     finally:
-        _HELD.reset(token)
+        _COLLECTED.reset(token)
 
 
 @contextmanager
 def collect_doubts() -> Iterator[list[Doubt]]:
-    """Gather the doubts raised in the block into the yielded list. Other warnings pass on."""
+    """Put the block's doubts in the yielded list, each once, instead of issuing warnings.
+
+    The innermost block gets them, and each thread has its own: warning filters are shared.
+    """
     doubts: list[Doubt] = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", DoubtWarning)
-        show_other = warnings.showwarning
-
-        def show(message: Any, category: Any, *where: Any) -> None:
-            if not issubclass(category, DoubtWarning):
-                show_other(message, category, *where)
-            elif str(message) not in doubts:
-                doubts.append(Doubt(message.code, str(message)))
-
-        warnings.showwarning = show  # type: ignore[assignment]
+    with _sent_to(doubts):
         yield doubts
 
 
 @contextmanager
 def show_doubts() -> Iterator[None]:
     """Print each `DoubtWarning` of the block as ordinary text, for when you expect one."""
-    with collect_doubts() as doubts:
+    sentences: dict[str, None] = {}
+    with _sent_to(None), warnings.catch_warnings():
+        warnings.simplefilter("always", DoubtWarning)
+        show_other = warnings.showwarning
+
+        def show(message: Any, category: Any, *where: Any) -> None:
+            if issubclass(category, DoubtWarning):
+                sentences[str(message)] = None
+            else:
+                show_other(message, category, *where)
+
+        warnings.showwarning = show  # type: ignore[assignment]
         yield
-    for message in doubts:
-        print(f"Doubt: {message}")
+    for sentence in sentences:
+        print(f"Doubt: {sentence}")

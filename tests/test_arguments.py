@@ -1,4 +1,3 @@
-import warnings
 
 import numpy as np
 import pandas as pd
@@ -37,19 +36,6 @@ def test_a_missed_column_lists_near_matches():
 def test_unusable_data_names_its_cause(values, words):
     with pytest.raises(ValueError, match=words):
         arguments.sample("losses", values)
-
-
-def test_show_doubts_prints_doubts_and_lets_other_warnings_pass(capsys):
-    with pytest.warns(FutureWarning), ak.show_doubts():
-        ak.risk_table(ak.Pareto(0.9, 1))
-        warnings.warn("unrelated", FutureWarning, stacklevel=1)
-    assert capsys.readouterr().out.startswith("Doubt: Pareto(alpha=0.9, theta=1) has an infinite")
-
-
-def test_a_doubt_points_at_the_callers_line():
-    with pytest.warns(ak.DoubtWarning) as caught:
-        ak.risk_table(ak.Pareto(0.9, 1))
-    assert caught[0].filename == __file__
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.doubts import Doubt, codes, held_back
+from actkit.doubts import Doubt, codes, collect_doubts
 from actkit.fitting.redrawing import Surface
 from actkit.fitting.result import Result
 from actkit.hierarchical._redrawing import Coordinates, Factor
@@ -197,7 +197,7 @@ def refitted(record: Estimation, title: str, rng: np.random.Generator) -> Any:
             f"{title!r} does not hold the data that it was fitted to, so it cannot be resampled. "
             "Pass the whole model as it came from its fit, or use method='normal'."
         )
-    with held_back():
+    with collect_doubts():
         return record.data.resampled(rng).fit()
 
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from actkit import datasets
 from actkit.arguments import Floats
-from actkit.doubts import held_back
+from actkit.doubts import collect_doubts
 from actkit.evt import peaks_over_threshold
 from actkit.ui.controls import Slider
 from actkit.ui.explorer import Explorer, Scene
@@ -31,7 +31,7 @@ def explore() -> Explorer:
     @cache
     def record(years: int, threshold: float) -> tuple[Floats, float, float]:
         seen = losses[age < years]
-        with held_back():  # Few excesses are the point of the picture.
+        with collect_doubts():  # Few excesses are the point of the picture.
             params = peaks_over_threshold(seen, threshold).params
         return seen[seen > threshold] - threshold, params["sigma"], params["xi"]
 

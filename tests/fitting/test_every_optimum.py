@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import minimize
 
 import actkit as ak
-from actkit.doubts import codes, held_back
+from actkit.doubts import codes, collect_doubts
 
 # The range that each parameter of the truth is drawn from.
 RANGES = {
@@ -85,7 +85,7 @@ def verdict(family, seed, most_rows):
             "upper": high * u,
             "truncation": None if floor is None else floor * u + (family in COUNTS),
         }
-        with held_back():
+        with collect_doubts():
             fits.append(ak.fit(low * u, family, **rows))
     fit, scaled = fits[0], fits[-1]
     ours = np.log(np.maximum(list(fit.params.values())[: truth.size], 1e-300))
@@ -125,7 +125,7 @@ def test_no_family_falls_short_in_silence_or_depends_on_the_unit(family):
 
 
 def fit_quietly(*arguments, **options):
-    with held_back():
+    with collect_doubts():
         return ak.fit(*arguments, **options)
 
 

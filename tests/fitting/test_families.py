@@ -13,7 +13,7 @@ import pytest
 import actkit as ak
 from actkit.distributions.family import Family
 from actkit.distributions.parametrisations.base import Total
-from actkit.doubts import held_back
+from actkit.doubts import collect_doubts
 from actkit.fitting.model import specify
 
 LAWS = [
@@ -129,7 +129,7 @@ def test_slips_in_your_own_family_are_named():
 def test_the_manuals_examples_run():
     page = (Path(__file__).parents[2] / "docs" / "fitting.md").read_text(encoding="utf-8")
     names = {"__name__": __name__}
-    with held_back():
+    with collect_doubts():
         for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
             exec(block, names)
         known = ak.fit(names["claims"]["alae"], ak.Burr, fixed={"alpha": 1})

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import actkit as ak
-from actkit.doubts import codes, held_back
+from actkit.doubts import codes, collect_doubts
 from actkit.fitting.simulation import sampler
 
 CLAIMS = ak.datasets.load("loss_alae")
@@ -19,7 +19,7 @@ BY_EXPENSE = {"formula": "log(alae)", "table": CLAIMS}
 
 
 def quiet_fit(*arguments, **options):
-    with held_back():
+    with collect_doubts():
         return ak.fit(*arguments, **options)
 
 

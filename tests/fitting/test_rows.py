@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import actkit as ak
-from actkit.doubts import held_back
+from actkit.doubts import collect_doubts
 
 EDGES = np.array([0, 25, 50, 100, 150, 250, 500, 1000, 1500, 2500, 4000])
 BANDS = {"data": EDGES[:-1], "upper": EDGES[1:], "weights": [30, 31, 57, 42, 65, 84, 45, 10, 11, 3]}
@@ -18,7 +18,7 @@ TRUTHS = [
 
 
 def quiet_fit(*arguments, **options):
-    with held_back():
+    with collect_doubts():
         return ak.fit(*arguments, **options)
 
 
@@ -42,7 +42,7 @@ def test_weights_are_repeated_rows(truth):
     repeated = quiet_fit(x.repeat(weights), type(truth), censored=x.repeat(weights) > 8)
     assert weighted.summary().to_numpy() == pytest.approx(repeated.summary().to_numpy(), rel=1e-5)
     assert weighted.bic == pytest.approx(repeated.bic)
-    with held_back():
+    with collect_doubts():
         assert weighted.test(9, rng=1).to_numpy() == pytest.approx(
             repeated.test(9, rng=1).to_numpy(), rel=1e-4
         )

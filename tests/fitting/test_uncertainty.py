@@ -7,7 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 import actkit as ak
-from actkit.doubts import held_back
+from actkit.doubts import collect_doubts
 from actkit.fitting.redrawing import Redrawable
 
 X = ak.Weibull(0.8, 1000).sample(120, rng=1)
@@ -39,7 +39,7 @@ def test_profile_intervals_of_censored_and_truncated_rows():
 
 @pytest.mark.parametrize("family", [ak.Lognormal, ak.Pareto, ak.GPD, ak.GB2, ak.Mixture])
 def test_a_fit_can_be_redrawn(family):
-    with held_back():
+    with collect_doubts():
         fit = ak.fit(CAPPED, family, **ROWS)
     assert isinstance(fit, Redrawable)
     [surface] = fit._surfaces()

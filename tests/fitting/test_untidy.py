@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import actkit as ak
-from actkit.doubts import codes, held_back
+from actkit.doubts import codes, collect_doubts
 
 ABOUT_DATA = {
     "pile_at_maximum",
@@ -18,7 +18,7 @@ ABOUT_DATA = {
 
 
 def quiet_fit(*arguments, **options):
-    with held_back():
+    with collect_doubts():
         return ak.fit(*arguments, **options)
 
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.special import exprel, ndtr, ndtri
 
 import actkit as ak
-from actkit.doubts import held_back
+from actkit.doubts import collect_doubts
 
 FILES = 400
 # With these numbers of draws, an order statistic lies at exactly 2.5%.
@@ -47,7 +47,7 @@ def coverage(model, method):
     true = np.array([layer[1], np.diff(truth.limited_mean(layer))[0]])
     held, drawn = np.zeros(2), {"n": DRAWS[method], "method": method, "progress": False}
     for seed in range(FILES):
-        with held_back():
+        with collect_doubts():
             fit = ak.fit(truth.sample(n, rng=seed), family, **options)
             sure = ak.propagate(lambda f: figures(layer, **f.params), fit, rng=seed, **drawn)
         low, high = sure.interval(0.95).to_numpy().T

@@ -8,7 +8,7 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.doubts import held_back
+from actkit.doubts import collect_doubts
 from actkit.fitting.formulas import Design, ModelMatrix, learn, model_matrix
 from actkit.hierarchical._likelihoods.counts import CountRows
 from actkit.hierarchical._likelihoods.logit import TypeRows
@@ -36,14 +36,14 @@ def covariates(
 
     It is learned on `policies`, if given, so that the fitted layer can price them all.
     """
-    with held_back() as doubts:
+    with collect_doubts() as doubts:
         if isinstance(formula, Design):
             return formula, model_matrix(formula, rows), tuple(doubts)
         if policies is None:
             return *learn(formula, rows), tuple(doubts)
         design = Design.learn(formula, policies)
         x = model_matrix(design, rows)
-    with held_back():
+    with collect_doubts():
         present = Design.learn(formula, rows).levels if design.levels else {}
     for factor, seen in present.items():
         if absent := [level for level in design.levels[factor] if level not in seen]:

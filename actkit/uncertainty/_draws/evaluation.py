@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from actkit.distributions import Distribution
-from actkit.doubts import Doubt, held_back
+from actkit.doubts import Doubt, collect_doubts
 from actkit.losses.runner import run_chunks
 from actkit.uncertainty._draws.parameters import UNSOUND, Draws
 
@@ -67,7 +67,7 @@ class _Task:
         return _unpack, (cloudpickle.dumps(self.function), self.draws, self.like)
 
     def _one(self, index: int) -> Outcome:
-        with held_back() as doubts, np.errstate(all="ignore"):
+        with collect_doubts() as doubts, np.errstate(all="ignore"):
             try:
                 fits = self.draws.fits(index)
                 doubts += [doubt for fit in fits for doubt in self._doubts_about(fit)]
