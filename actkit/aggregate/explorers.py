@@ -115,12 +115,12 @@ def _draw(axes: Sequence[Axes], count: Distribution, claim: Distribution, level:
         end = 1.01 * widest * mean
     edges = np.linspace(0, widest, 401)
     points = year.points[:-1]  # each stands for the totals within half a step of it
-    chances = np.interp(edges * mean, points + year.step / 2, year.sf(points))
-    chances[0] = Largest(count, claim).sf(0.0)
-    middles, heights = (edges[:-1] + edges[1:]) / 2, -np.diff(chances) / edges[1]
+    probabilities = np.interp(edges * mean, points + year.step / 2, year.sf(points))
+    probabilities[0] = Largest(count, claim).sf(0.0)
+    middles, heights = (edges[:-1] + edges[1:]) / 2, -np.diff(probabilities) / edges[1]
     body.plot(middles, heights, color=BLUE, label="Exact")
     body.fill_between(middles, heights, color=BLUE, alpha=0.15, lw=0)
-    tail.plot(edges, np.maximum(chances, 1e-9), color=BLUE, label="Exact")
+    tail.plot(edges, np.maximum(probabilities, 1e-9), color=BLUE, label="Exact")
     verdict = "The variance is infinite, so there is no normal approximation."
     if math.isfinite(cv):
         normal = special.ndtr((1 - edges) / cv)
@@ -138,7 +138,7 @@ def _draw(axes: Sequence[Axes], count: Distribution, claim: Distribution, level:
     body.set_ylim(bottom=0)
     tail.set_yscale("log")
     tail.set_ylim(1e-5, 1.3)
-    none = f" ({1 - chances[0]:.0%} of years cost nothing)" if chances[0] < 0.99 else ""
+    none = f" ({1 - probabilities[0]:.0%} of years cost nothing)" if probabilities[0] < 0.99 else ""
     x_label = "Total, in multiples of its mean"
     finish(body, x_label, "Density", f"The year's total{none}", legend="upper right")
     finish(tail, x_label, "Probability of exceeding", "Its tail", legend=None)

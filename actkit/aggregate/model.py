@@ -59,9 +59,9 @@ def count_table(count: Distribution) -> tuple[Floats, Floats]:
     low, high = count.support
     if low >= 0 and high <= 1e7:
         values = np.arange(np.floor(low), np.ceil(high) + 1)
-        chances = np.asarray(count.sf(values - 1e-6) - count.sf(values))
-        if abs(chances.sum() - 1) < 1e-9 and low == round(low):
-            return values[chances > 0], chances[chances > 0]
+        probabilities = np.asarray(count.sf(values - 1e-6) - count.sf(values))
+        if abs(probabilities.sum() - 1) < 1e-9 and low == round(low):
+            return values[probabilities > 0], probabilities[probabilities > 0]
     raise ValueError(
         f"count must be a distribution on 0, 1, 2, ..., not {count!r}. Use Poisson, "
         "NegativeBinomial, Binomial, ZeroModified, a Mixture of them, or "

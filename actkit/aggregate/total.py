@@ -159,12 +159,16 @@ class CompoundDistribution(GridDistribution):
             f"{self.step:,.6g}{', widening in the tail' if uneven else ''}"
         )
 
-    def _doubt_far_out(self, chances: Floats) -> None:
+    def _doubt_far_out(self, probabilities: Floats) -> None:
         reach = max(self._masses[-1], 1e-13 * self._above[1])
-        if self.support[1] > self._points[-1] and ((chances > 0) & (chances < reach)).any():
+        if (
+            self.support[1] > self._points[-1]
+            and ((probabilities > 0) & (probabilities < reach)).any()
+        ):
             sentence = (
                 f"The grid resolves tail probabilities down to {reach:.1g}, so a figure for "
-                f"{chances[chances > 0].min():.1g} is only a rough guide. Ask for a nearer level."
+                f"{probabilities[probabilities > 0].min():.1g} is only a rough guide. "
+                "Ask for a nearer level."
             )
             warn(Doubt("beyond_grid", sentence))
 

@@ -1,4 +1,4 @@
-"""Distributions that are a finite list of values, each with its chance."""
+"""Distributions that are a finite list of values, each with its probability."""
 
 import math
 from functools import cached_property
@@ -11,7 +11,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, Function, elementwise
 
-# Chances that differ by less than this share are equal but for rounding.
+# Probabilities that differ by less than this share are equal but for rounding.
 _SLACK = 1e-12
 
 
@@ -60,12 +60,12 @@ class Atoms(Distribution):
 
     @cached_property
     def _below(self) -> Floats:
-        """The chance of the first i points, for i from 0 to their number."""
+        """The probability of the first i points, for i from 0 to their number."""
         return np.minimum(np.concatenate([[0.0], np.cumsum(self._masses)]), 1.0)
 
     @cached_property
     def _above(self) -> Floats:
-        """The chance of the points from i on, summed from the top to keep the tail's digits."""
+        """The probability of the points from i on, summed from the top to keep its digits."""
         return np.minimum(np.concatenate([np.cumsum(self._masses[::-1])[::-1], [0.0]]), 1.0)
 
     @cached_property

@@ -93,7 +93,7 @@ class Distribution(ABC):
         return elementwise(self._quantile, arguments.probabilities("p", p))
 
     def isf(self, q: ArrayLike) -> Any:
-        """The loss exceeded with chance q: `quantile(1 - q)`, but accurate for tiny q."""
+        """The loss exceeded with probability q: `quantile(1 - q)`, but accurate for tiny q."""
         return elementwise(self._isf, arguments.probabilities("q", q))
 
     def tvar(self, p: ArrayLike) -> Any:
@@ -253,22 +253,22 @@ class Distribution(ABC):
         return self._quantile(rng.random(n))
 
     def _mean_excess(self, u: Floats) -> Floats:
-        chance = self._sf(u)
-        return np.where(chance > 0, self._stop_loss(u) / chance, 0.0)
+        probability = self._sf(u)
+        return np.where(probability > 0, self._stop_loss(u) / probability, 0.0)
 
-    def _tail_mean(self, p: Floats, tail_chance: Function) -> Floats:
+    def _tail_mean(self, p: Floats, tail_probability: Function) -> Floats:
         var = self._quantile(p)
-        chance = tail_chance(var)
-        result = np.where(chance > 0, var + self._stop_loss(var) / chance, var)
+        probability = tail_probability(var)
+        result = np.where(probability > 0, var + self._stop_loss(var) / probability, var)
         return np.where(var == -np.inf, self.mean(), result) if (var == -np.inf).any() else result
 
-    def _chance_between(self, low: Any, high: Any) -> Floats:
+    def _probability_between(self, low: Any, high: Any) -> Floats:
         """P(low < X <= high), from whichever tail keeps the digits."""
         low, high = np.atleast_1d(low), np.atleast_1d(high)
         above = self._sf(low)
         return np.where(above < 0.5, above - self._sf(high), self._cdf(high) - self._cdf(low))
 
-    def _log_chance_between(self, low: Any, high: Any) -> Floats:
+    def _log_probability_between(self, low: Any, high: Any) -> Floats:
         """ln P(low < X <= high), accurate where the probability underflows."""
         low, high = np.broadcast_arrays(np.atleast_1d(low), np.atleast_1d(high))
         above = self._logsf(low)

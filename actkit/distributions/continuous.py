@@ -10,7 +10,7 @@ from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, Function
 from actkit.doubts import Doubt, warn
 
-# A trapezoid rule in logit(p) = 8 sinh(s): fine in the body, and reaching chances of 1e-300.
+# A trapezoid rule in logit(p) = 8 sinh(s): fine in the body, and reaching probabilities of 1e-300.
 _STEP = 0.004
 _S = _STEP * np.arange(-1287, 1288)
 _BELOW, _ABOVE = special.expit(8 * np.sinh(_S)), special.expit(-8 * np.sinh(_S))
@@ -40,8 +40,8 @@ class Continuous(Distribution):
     def _inner_limited_mean(self, u: Floats) -> Floats:
         """Integrate S(x) upwards from the lower end, piece by piece, by Gauss-Legendre."""
         low = self.support[0]
-        chances = special.expit(np.arange(-40.0, 0.1, 0.5))
-        knots = np.concatenate([self._quantile(chances), self._isf(chances), u]) - low
+        probabilities = special.expit(np.arange(-40.0, 0.1, 0.5))
+        knots = np.concatenate([self._quantile(probabilities), self._isf(probabilities), u]) - low
         knots = knots[(knots > 0) & (knots <= u.max() - low)]
         doublings = np.exp(np.arange(np.log(knots.min()), np.log(knots.max()), 0.7))
         knots = np.unique(np.concatenate([[0.0], knots, doublings]))
@@ -108,10 +108,10 @@ class Continuous(Distribution):
 
     def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
         with np.errstate(all="ignore"):
-            chance = self._chance_between(low, high)[0]
-            if chance <= 0:
+            probability = self._probability_between(low, high)[0]
+            if probability <= 0:
                 return 0.0
-            p, q = self.cdf(low) + chance * _BELOW, self.sf(high) + chance * _ABOVE
+            p, q = self.cdf(low) + probability * _BELOW, self.sf(high) + probability * _ABOVE
             x = np.concatenate([self._quantile(p[p <= q]), self._isf(q[p > q])])
             terms = f(np.clip(x, low, high)) * _WEIGHTS
         # Far out, f(x) can overflow although its share of the integral has died away.
@@ -122,7 +122,7 @@ class Continuous(Distribution):
                 return math.inf
             sentence = f"This expectation of {self!r} depends on events rarer than 1e-300"
             warn(Doubt("beyond_reach", f"{sentence}, so the value is too small."))
-        return float(chance * total)
+        return float(probability * total)
 
 
 def log_complement(log_p: Floats) -> Floats:

@@ -137,7 +137,7 @@ class NegativeBinomial(Count):
 
 @dataclass(frozen=True, repr=False)
 class Binomial(Count):
-    """The number of claims among `n` independent risks that each claim with chance `p`."""
+    """The number of claims among `n` independent risks that each claim with probability `p`."""
 
     n: int
     p: float

@@ -139,7 +139,7 @@ class Family(Continuous):
             grid = np.exp(np.arange(-60.0, 60, 0.25))
             x = grid[np.argsort(np.abs(self._sf(grid) - 0.5))[:1]]
             density = np.exp(self._logpdf(x))[0]
-            slope = (self._chance_between(x * (1 - 1e-6), x * (1 + 1e-6)) / (2e-6 * x))[0]
+            slope = (self._probability_between(x * (1 - 1e-6), x * (1 + 1e-6)) / (2e-6 * x))[0]
         if x[0] * max(density, slope) > 1e-4 and not abs(density - slope) < 1e-3 * density:
             raise ValueError(
                 f"The formulas of {self!r} disagree: at {x[0]:.4g} log_density gives a density of "

@@ -34,9 +34,9 @@ def log_upper_gamma_tail(a: Any, x: Floats) -> Floats:
 def log_gamma_sf(a: Any, x: Floats) -> Floats:
     """ln P(G > x) for a gamma G of shape a and scale 1."""
     a, x = np.broadcast_arrays(a, x)
-    chance = gamma_sf(a, x)
-    result = np.log(chance)
-    near, far = chance > 0.999, (chance < _UNDERFLOW) & (x < np.inf)
+    probability = gamma_sf(a, x)
+    result = np.log(probability)
+    near, far = probability > 0.999, (probability < _UNDERFLOW) & (x < np.inf)
     result[near] = np.log1p(-gamma_cdf(a[near], x[near]))
     if far.any():
         result[far] = log_upper_gamma_tail(a[far], x[far]) - special.gammaln(a[far])
@@ -46,10 +46,10 @@ def log_gamma_sf(a: Any, x: Floats) -> Floats:
 def log_gamma_cdf(a: Any, x: Floats) -> Floats:
     """ln P(G <= x) for a gamma G of shape a and scale 1."""
     a, x = np.broadcast_arrays(a, x)
-    chance = special.gammainc(a, x)
-    result = np.log(chance)
+    probability = special.gammainc(a, x)
+    result = np.log(probability)
     low = beyond_scipy(a, x)
-    near, far = chance > 0.999, (chance < _UNDERFLOW) & ~low
+    near, far = probability > 0.999, (probability < _UNDERFLOW) & ~low
     result[near] = np.log1p(-special.gammaincc(a[near], x[near]))
     result[low] = log_lower_tail(a[low], x[low])
     a, s = a[far], x[far]
@@ -75,9 +75,9 @@ def beta_cdf(a: Any, b: Any, z: Floats) -> Floats:
 def log_beta_cdf(a: Any, b: Any, z: Floats) -> Floats:
     """ln of `beta_cdf`."""
     a, b, z = np.broadcast_arrays(a, b, z)
-    chance = beta_cdf(a, b, z)
-    result = np.log(chance)
-    near, far = chance > 0.999, chance < _UNDERFLOW
+    probability = beta_cdf(a, b, z)
+    result = np.log(probability)
+    near, far = probability > 0.999, probability < _UNDERFLOW
     result[near] = np.log1p(-beta_cdf(b[near], a[near], -z[near]))
     a, b, s = a[far], b[far], z[far]
     leading = a * special.log_expit(s) + b * special.log_expit(-s) - np.log(a)

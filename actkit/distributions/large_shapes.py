@@ -1,4 +1,4 @@
-"""Poisson and gamma chances that keep their digits when the shape is enormous."""
+"""Poisson and gamma probabilities that keep their digits when the shape is enormous."""
 
 from functools import cache
 
@@ -28,7 +28,7 @@ def log_poisson(k: ArrayLike, mu: ArrayLike) -> Floats:
 
 
 def log_binomial(hits: ArrayLike, misses: ArrayLike, p: float, q: float) -> Floats:
-    """ln of the binomial chance, with q = 1 - p, as two Poisson counts given their total."""
+    """ln of the binomial probability, with q = 1 - p, as two Poisson counts given their total."""
     n = np.add(hits, misses)
     return log_poisson(hits, n * p) + log_poisson(misses, n * q) - log_poisson(n, n)
 
@@ -66,7 +66,7 @@ def gamma_sf(a: ArrayLike, x: ArrayLike) -> Floats:
 
 
 def mend_gamma_quantile(a: float, p: Floats, x: Floats) -> Floats:
-    """Correct SciPy's quantiles x of the chances p, by Newton's method on the log scale."""
+    """Correct SciPy's quantiles x of the probabilities p, by Newton's method on the log scale."""
     low = beyond_scipy(a, x)
     if low.any():
         for _ in range(8):

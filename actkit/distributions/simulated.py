@@ -125,8 +125,10 @@ class SimulatedDistribution(Atoms):
         """The standard error of CTE(p): TVaR's, taken at the level F(VaR) where the two agree."""
 
         def at_each(levels: Floats) -> Floats:
-            chance = self._sf(self._quantile(levels))
-            return np.where(chance > 0, self.tvar_stderr(levels) * (1 - levels) / chance, 0.0)
+            probability = self._sf(self._quantile(levels))
+            return np.where(
+                probability > 0, self.tvar_stderr(levels) * (1 - levels) / probability, 0.0
+            )
 
         return elementwise(at_each, arguments.probabilities("p", p, ends=False))
 
@@ -195,7 +197,7 @@ class SimulatedDistribution(Atoms):
         width = 2 * (upper_quartile - quartile or high - low or 1.0) / self.n ** (1 / 3)
         right = low + width * np.maximum(np.ceil((x - low) / width), 1)
         left = np.where(right <= low + width, -np.inf, right - width)
-        return np.where(x < low, -np.inf, np.log(self._chance_between(left, right) / width))
+        return np.where(x < low, -np.inf, np.log(self._probability_between(left, right) / width))
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:
         return rng.choice(self._values, n) if self.weights is None else super()._sample(n, rng)

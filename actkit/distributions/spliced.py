@@ -54,7 +54,7 @@ class _Splice(Weighted):
 
 @dataclass(frozen=True, repr=False)
 class Spliced(_Splice):
-    """With chance `weight`, `body` given X <= threshold; otherwise `tail` given X > threshold.
+    """With probability `weight`, `body` given X <= threshold; otherwise `tail` given X > threshold.
 
     The density may jump at the threshold. `LognormalPareto` and `WeibullPareto` join smoothly.
 

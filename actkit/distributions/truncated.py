@@ -19,17 +19,17 @@ class Truncated(Distribution):
     high: float = math.inf
 
     def __post_init__(self) -> None:
-        if not self.chance > 0:
+        if not self.probability > 0:
             raise ValueError(
-                f"{self.whole!r} has no chance of lying above {self.low:g} "
+                f"{self.whole!r} is never above {self.low:g} "
                 f"and at or below {self.high:g}. Move the cut into its range."
             )
 
     @cached_property
-    def chance(self) -> float:
+    def probability(self) -> float:
         """P(low < X <= high) before truncation."""
         with np.errstate(all="ignore"):
-            return float(self.whole._chance_between(float(self.low), float(self.high))[0])
+            return float(self.whole._probability_between(float(self.low), float(self.high))[0])
 
     @property
     def support(self) -> tuple[float, float]:
@@ -42,22 +42,26 @@ class Truncated(Distribution):
         return np.clip(x, self.low, self.high)
 
     def _logpdf(self, x: Floats) -> Floats:
-        inside = self.whole._logpdf(x) - math.log(self.chance)
+        inside = self.whole._logpdf(x) - math.log(self.probability)
         return np.where((x > self.low) & (x <= self.high), inside, -np.inf)
 
     def _cdf(self, x: Floats) -> Floats:
-        return np.clip(self.whole._chance_between(self.low, self._clip(x)) / self.chance, 0, 1)
+        return np.clip(
+            self.whole._probability_between(self.low, self._clip(x)) / self.probability, 0, 1
+        )
 
     def _sf(self, x: Floats) -> Floats:
-        return np.clip(self.whole._chance_between(self._clip(x), self.high) / self.chance, 0, 1)
+        return np.clip(
+            self.whole._probability_between(self._clip(x), self.high) / self.probability, 0, 1
+        )
 
     def _logsf(self, x: Floats) -> Floats:
-        above = self.whole._log_chance_between(self._clip(x), self.high)
-        return mend_near_one(above - math.log(self.chance), self._cdf, x)
+        above = self.whole._log_probability_between(self._clip(x), self.high)
+        return mend_near_one(above - math.log(self.probability), self._cdf, x)
 
     def _logcdf(self, x: Floats) -> Floats:
-        below = self.whole._log_chance_between(self.low, self._clip(x))
-        return mend_near_one(below - math.log(self.chance), self._sf, x)
+        below = self.whole._log_probability_between(self.low, self._clip(x))
+        return mend_near_one(below - math.log(self.probability), self._sf, x)
 
     def _mean_excess(self, u: Floats) -> Floats:
         if self.high < math.inf:
@@ -71,8 +75,8 @@ class Truncated(Distribution):
         return self._invert(1 - q, q)
 
     def _invert(self, p: Floats, q: Floats) -> Floats:
-        p = self.whole.cdf(self.low) + self.chance * p
-        q = self.whole.sf(self.high) + self.chance * q
+        p = self.whole.cdf(self.low) + self.probability * p
+        q = self.whole.sf(self.high) + self.probability * q
         x = np.empty_like(p)
         x[p <= q], x[p > q] = self.whole.quantile(p[p <= q]), self.whole.isf(q[p > q])
         return self._clip(x)
@@ -81,7 +85,7 @@ class Truncated(Distribution):
         """The integral of S(x) from start to end, both inside the support."""
         beyond = self.whole.sf(self.high)
         cut_off = beyond * (end - start) if beyond else 0.0
-        return np.maximum(self.whole._layer_mean(start, end) - cut_off, 0.0) / self.chance
+        return np.maximum(self.whole._layer_mean(start, end) - cut_off, 0.0) / self.probability
 
     def _limited_mean(self, u: Floats) -> Floats:
         low, high = self.support
@@ -90,7 +94,7 @@ class Truncated(Distribution):
             return np.where(u <= low, u, low + self._area(np.array([low]), inside))
         if high == math.inf:
             return self.whole._limited_mean(u)
-        return inside - (inside - self.whole._limited_mean(inside)) / self.chance
+        return inside - (inside - self.whole._limited_mean(inside)) / self.probability
 
     def _stop_loss(self, d: Floats) -> Floats:
         low, high = self.support
@@ -99,7 +103,7 @@ class Truncated(Distribution):
 
     def _moment(self, k: float) -> float:
         if self.high == math.inf:
-            return self.whole._moment_above(k, self.low) / self.chance
+            return self.whole._moment_above(k, self.low) / self.probability
         return super()._moment(k)
 
     def _mgf_at(self, t: float) -> float:
@@ -108,4 +112,4 @@ class Truncated(Distribution):
         return super()._mgf_at(t)
 
     def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
-        return self.whole._expect(f, max(low, self.low), min(high, self.high)) / self.chance
+        return self.whole._expect(f, max(low, self.low), min(high, self.high)) / self.probability

@@ -87,7 +87,7 @@ class ZeroModified(Count):
         return np.where(k == 0, np.log(self.p0), np.log(self._factor) + self.count._logpmf(k))
 
     def _at_most(self, k: Floats) -> Floats:
-        return np.minimum(self.p0 + self._factor * self.count._chance_between(0.0, k), 1.0)
+        return np.minimum(self.p0 + self._factor * self.count._probability_between(0.0, k), 1.0)
 
     def _more_than(self, k: Floats) -> Floats:
         return np.where(k == 0, 1 - self.p0, self._factor * self.count._sf(k))
@@ -95,7 +95,7 @@ class ZeroModified(Count):
     def _logcdf(self, x: Floats) -> Floats:
         result = np.log(self._cdf(x))
         low = (result < -1) & (x >= 1)
-        some = np.log(self._factor) + self.count._log_chance_between(0.0, x[low])
+        some = np.log(self._factor) + self.count._log_probability_between(0.0, x[low])
         result[low] = np.logaddexp(np.log(self.p0), some)
         return np.where(result > -1e-3, np.log1p(-self._sf(x)), result)
 

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from actkit.evt.blocks import block_maxima
-from actkit.evt.clusters import decluster
 from actkit.evt.diagnostics import hill, mean_excess
 from actkit.evt.india import india_reconstruction
 from actkit.evt.levels import return_levels
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
     )
 
 __all__ = [
-    "TailFit", "block_maxima", "decluster", "explore", "explore_blocks", "explore_tails",
+    "TailFit", "block_maxima", "explore", "explore_blocks", "explore_tails",
     "fit_table", "hill", "india_reconstruction", "mean_excess", "peaks_over_threshold",
     "plot_checks", "plot_diagnostics", "plot_return_levels", "plot_tail", "plot_threshold_choice",
     "return_levels", "stability", "suggest_threshold", "trend_and_season",

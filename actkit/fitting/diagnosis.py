@@ -148,7 +148,7 @@ def _log_recorded(optimum: Optimum, law: Distribution) -> Any:
     windows, which = np.unique(
         np.array(optimum.likelihood.data.window), axis=1, return_inverse=True
     )
-    return law._log_chance_between(*windows)[which.ravel()]
+    return law._log_probability_between(*windows)[which.ravel()]
 
 
 def _smallest_component(optimum: Optimum) -> float:

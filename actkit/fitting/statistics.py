@@ -156,7 +156,7 @@ def textbook_p_values(statistics: Floats, n: int, freedom: int) -> Floats:
 
 
 def anderson_darling_sf(statistic: float) -> float:
-    """Return the large-sample chance that AD exceeds `statistic` under a known distribution.
+    """Return the large-sample probability that AD exceeds `statistic` under a known distribution.
 
     The limit is a sum of chi-squares with weights 1 / (j (j + 1)). Smirnov's formula gives its
     tail as an alternating series of integrals between the reciprocals of those weights.

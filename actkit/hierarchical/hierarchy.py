@@ -100,8 +100,8 @@ class Hierarchy:
         """Return the probability of exactly k accidents, with a column for each k."""
         mean = self.expected_accidents(policies)
         ks = [arguments.whole_number("k", each, minimum=0) for each in np.ravel(k)]
-        chances = self._counts().pmf(ks, mean.to_numpy()[:, None])
-        return pd.DataFrame(chances, mean.index, pd.Index(ks, name="accidents"))
+        probabilities = self._counts().pmf(ks, mean.to_numpy()[:, None])
+        return pd.DataFrame(probabilities, mean.index, pd.Index(ks, name="accidents"))
 
     def combination_probabilities(self, policies: Any) -> pd.DataFrame:
         """Return the probability of each combination of claim types, given an accident."""
@@ -111,8 +111,8 @@ class Hierarchy:
     def type_probabilities(self, policies: Any) -> pd.DataFrame:
         """Return the probability that an accident includes each type. They sum to 1 or more."""
         table = self._table(policies)
-        chances = self.types.probabilities(table) @ membership(self.types, self.claim_types)
-        return pd.DataFrame(chances, table.index, list(self.claim_types))
+        probabilities = self.types.probabilities(table) @ membership(self.types, self.claim_types)
+        return pd.DataFrame(probabilities, table.index, list(self.claim_types))
 
     def severity_means(self, policies: Any) -> pd.DataFrame:
         """Return the expected size of a loss of each type, given that there is one."""

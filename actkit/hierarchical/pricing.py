@@ -77,11 +77,11 @@ def exact_price(
     covers = covers_by_type(model, coverage)
     doubt_infinite_means({k: model.severities[k] for k, v in covers.items() if v.limit == math.inf})
     accidents = model.expected_accidents(table, history=history).to_numpy()
-    chances = model.type_probabilities(table)
+    probabilities = model.type_probabilities(table)
     premiums = pd.DataFrame(0.0, table.index, list(model.claim_types))
     for name, cover in covers.items():
         payment = expected_payment(model.severities[name], table, cover)
-        premiums[name] = accidents * chances[name].to_numpy() * payment
+        premiums[name] = accidents * probabilities[name].to_numpy() * payment
     total = premiums.to_numpy().sum(axis=1)
     premiums.insert(premiums.shape[1], "total", total, allow_duplicates=True)
     return premiums

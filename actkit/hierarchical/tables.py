@@ -56,12 +56,14 @@ def rating(varies: str, *, as_printed: bool = False) -> pd.DataFrame:
     policies = case_study(arguments.one_of("varies", varies, ["ncd", "age"]))
     accidents = model.expected_accidents(policies).to_numpy()
     none, one = model.accident_probabilities(policies, [0, 1]).to_numpy().T
-    chances, sizes = model.type_probabilities(policies), model.severity_means(policies)
+    probabilities, sizes = model.type_probabilities(policies), model.severity_means(policies)
     if as_printed:
-        chances = model.type_probabilities(policies.assign(automobile=policies["age"] >= 46))
+        probabilities = model.type_probabilities(policies.assign(automobile=policies["age"] >= 46))
         none = none ** (1 / model._counts().r)
-    means = four_means(chances * sizes, one, accidents, "own_damage").assign(no_accident=none)
-    return pd.concat([means, chances.add_prefix("p_"), sizes.add_prefix("mean_") / 1000], axis=1)
+    means = four_means(probabilities * sizes, one, accidents, "own_damage").assign(no_accident=none)
+    return pd.concat(
+        [means, probabilities.add_prefix("p_"), sizes.add_prefix("mean_") / 1000], axis=1
+    )
 
 
 def coverage_risk(

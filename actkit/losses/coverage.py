@@ -225,9 +225,9 @@ class Payment(Distribution):
             (0.0, self.loss.cdf(cover._start)),
             (cover.pay(math.inf), self.loss.sf(cover._end)),
         ]
-        for payment, chance in atoms:
-            if chance > 0 and low < payment <= high:
-                total += chance * f(np.array([payment]))[0]
+        for payment, probability in atoms:
+            if probability > 0 and low < payment <= high:
+                total += probability * f(np.array([payment]))[0]
         return float(total)
 
     def _sample(self, n: int, rng: np.random.Generator) -> Floats:

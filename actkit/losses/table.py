@@ -141,14 +141,9 @@ class LossTable:
             scenario, amount = units.scenario, coverage.pay(units.sums(amount))
         return self._distribution(add_up(scenario, amount, self._n_scenarios))
 
-    def largest(self, per: str = "event") -> SimulatedDistribution:
-        """The distribution of a scenario's largest "event", "loss" or "policy" total.
-
-        Its `sf` is the occurrence exceedance probability (OEP) curve, as that of `total()` is the
-        aggregate one (AEP). In a table without events, each loss is one.
-        """
-        arguments.one_of("per", per, ("loss", "event", "policy"))
-        units = self._units("loss" if per == "event" and per not in self._frame else per)
+    def _largest(self) -> SimulatedDistribution:
+        """The distribution of a scenario's largest event. Without events, each loss is one."""
+        units = self._units("event" if "event" in self._frame else "loss")
         largest = np.zeros(self._n_scenarios)
         np.maximum.at(largest, units.scenario, units.sums(self._frame["amount"].to_numpy()))
         return self._distribution(largest)
@@ -168,7 +163,7 @@ class LossTable:
                 f"return_periods must be above 1, not {periods.min():g}. For a probability of "
                 "0.005, write 200."
             )
-        curves = {"OEP": self.largest(), "AEP": self.total()}
+        curves = {"OEP": self._largest(), "AEP": self.total()}
         if curves["AEP"].pmf(curves["AEP"].support[1]) > (1 + 1e-9) / periods.max():
             worst = curves["AEP"].values == curves["AEP"].support[1]
             if worst.sum() == 1:

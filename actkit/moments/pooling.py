@@ -36,7 +36,7 @@ def pooling_error(classes: pd.DataFrame, *, claim_prob: float = 0.01) -> pd.Data
 
 def _class_risks(classes: pd.DataFrame, claim_prob: float) -> tuple[pd.Series, ...]:
     """Return each class's policies, sum of squared values, expected loss and variance."""
-    chance = arguments.probability("claim_prob", claim_prob, ends=False)
+    probability = arguments.probability("claim_prob", claim_prob, ends=False)
     mean, sd, total = (arguments.column(classes, name) for name in ("mean", "sd", "total"))
     for name, values in (("mean", mean), ("total", total)):
         bad = arguments.sample(name, values) <= 0
@@ -46,4 +46,4 @@ def _class_risks(classes: pd.DataFrame, claim_prob: float) -> tuple[pd.Series, .
     sd = sd.where(policies > 1, 0.0)  # a class of one has no sample standard deviation
     arguments.refuse_rows("sd", sd, arguments.sample("sd", sd) < 0, "is negative", "Correct it.")
     squares = (policies - 1) * sd.astype(float) ** 2 + total * (total / policies)
-    return policies, squares, chance * total, chance * (1 - chance) * squares
+    return policies, squares, probability * total, probability * (1 - probability) * squares

@@ -3,7 +3,6 @@
 from typing import TYPE_CHECKING
 
 from actkit.lazy import load_on_use
-from actkit.pricing.counts import ab0_ratios
 from actkit.pricing.tariff import relativities
 from actkit.pricing.terms import (
     consistency,
@@ -17,7 +16,6 @@ if TYPE_CHECKING:
     from actkit.pricing.plots import plot_ab0
 
 __all__ = [
-    "ab0_ratios",
     "consistency",
     "explore_counts",
     "explore_relativities",

@@ -11,7 +11,7 @@ RATIO = "k × P(k) / P(k − 1)"
 
 
 def plot_ab0(counts: ArrayLike, weights: ArrayLike | None = None, ax: Axes | None = None) -> Axes:
-    """Draw `ab0_ratios` with their intervals, as far as each rests on five risks or more."""
+    """Draw the ratios k n_k / n_(k-1) with intervals, while each rests on five risks or more."""
     table = ab0_ratios(counts, weights)
     firm = table.index[table["risks"] >= 5]
     table = table.loc[: firm.max()] if len(firm) > 1 else table

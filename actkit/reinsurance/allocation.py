@@ -67,7 +67,7 @@ class ScenarioSplit:
 
     def largest(self) -> tuple[SimulatedDistribution, SimulatedDistribution]:
         """Return the year's largest event, gross and retained."""
-        return self._losses.largest(), self.retained_losses().largest()
+        return self._losses._largest(), self.retained_losses()._largest()
 
     def _sum(self, parts: Iterable[Floats]) -> SimulatedDistribution:
         return self._losses._distribution(sum(parts, np.zeros(self.gross.n)))

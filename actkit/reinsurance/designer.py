@@ -67,7 +67,7 @@ class Years:
         self._scenario, self._amount = large["scenario"].to_numpy(), large["amount"].to_numpy()
         self._distribution, self._weights = events._distribution, events.weights
         self.gross: Any = events._distribution(totals)
-        self.lowest, self.largest, self._origin = lowest, events.largest(), origin
+        self.lowest, self.largest, self._origin = lowest, events._largest(), origin
 
     def origin(self, terms: Terms) -> str:
         return self._origin

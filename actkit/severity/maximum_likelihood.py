@@ -30,7 +30,7 @@ def log_likelihood(
     truncation: ArrayLike | None = None,
     censored: ArrayLike | None = None,
 ) -> float:
-    """Return ln L for a distribution of claim sizes, on any rows: those held out, for instance.
+    """Return ln L for a distribution of claim sizes.
 
     >>> from actkit.distributions import Exponential
     >>> rows = {"truncation": 100, "censored": [0, 0, 1]}

@@ -50,8 +50,8 @@ def _draw_tail(loss: Distribution, ax: Axes, label: str | None) -> None:
     if positive == 0:
         raise ValueError('kind="sf" uses a log axis, and this loss is never above zero.')
     x = np.geomspace(loss.isf(0.99 * positive), loss.isf(1e-5 * positive), 400)
-    chance = loss.sf(x)
-    ax.loglog(x[chance > 0], chance[chance > 0], label=label)
+    probability = loss.sf(x)
+    ax.loglog(x[probability > 0], probability[probability > 0], label=label)
 
 
 def _draw_density(loss: Distribution, ax: Axes, low: float, high: float, label: str | None) -> str:
@@ -60,7 +60,7 @@ def _draw_density(loss: Distribution, ax: Axes, low: float, high: float, label: 
         x = np.arange(low, high + step / 2, step)
         ax.bar(x, loss.pmf(x), width=0.8 * step, alpha=0.75, label=label)  # type: ignore[attr-defined]
         return "Probability"
-    # The chance of each strip over its width: finite where a density is not, and right on a grid.
+    # Each strip's probability over its width: finite where a density is not, and right on a grid.
     strips = 60 if isinstance(loss, Atoms) and not step else 300
     width = step * np.ceil((high - low) / strips / step) if step else (high - low) / strips
     edges = low + width * np.arange(round((high - low) / width) + 1)
@@ -75,10 +75,10 @@ def _draw_density(loss: Distribution, ax: Axes, low: float, high: float, label: 
     ax.update_datalim([(low, 0.0)])
     line.sticky_edges.y[:] = [0.0]
     atoms = {low: loss.cdf(low), end: at_end if end <= edges[-1] + width else 0.0}
-    for amount, chance in atoms.items():
-        if chance > 0.002:
+    for amount, probability in atoms.items():
+        if probability > 0.002:
             ax.annotate(
-                f"Not drawn: {chance:.1%} at exactly {short(amount)}",
+                f"Not drawn: {probability:.1%} at exactly {short(amount)}",
                 (0.98, 0.6 - 0.08 * len(ax.texts)),
                 xycoords="axes fraction",
                 ha="right",

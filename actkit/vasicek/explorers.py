@@ -16,12 +16,12 @@ from actkit.vasicek.portfolio import Portfolio
 
 RHO, LGD = 0.09, 0.5
 RHOS = (0, 0.01, 0.02, 0.03, 0.05, 0.07, 0.09, 0.12, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, 0.9, 0.99)
-CHANCES = (0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.08, 0.12, 0.2, 0.3, 0.5)
+PROBABILITIES = (0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.03, 0.05, 0.08, 0.12, 0.2, 0.3, 0.5)
 SIZES = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000)
 LEVEL = Slider("Confidence level", (0.9, 0.95, 0.975, 0.99, 0.995, 0.999, 0.9999), 0.999, ".2%")
 DEFAULTS_PER_PICTURE = 400_000
 FEWEST_IN_TAIL = 10
-TAIL_CHANCES = np.geomspace(1 - 1e-6, 1e-5, 50)
+TAIL_PROBABILITIES = np.geomspace(1 - 1e-6, 1e-5, 50)
 
 
 def explore(book: Portfolio | pd.DataFrame | None = None) -> Explorer:
@@ -41,9 +41,13 @@ def explore(book: Portfolio | pd.DataFrame | None = None) -> Explorer:
         return Explorer(_scene_of_book(book), upload)
     if not isinstance(book, pd.DataFrame):
         raise ValueError(f"book must be a Portfolio or a DataFrame, not {type(book).__name__}.")
-    chances = arguments.column(book, arguments.find_column(book.columns, "default_prob") or "pd")
+    probabilities = arguments.column(
+        book, arguments.find_column(book.columns, "default_prob") or "pd"
+    )
     lgd, rho = (book.get(arguments.find_column(book.columns, name)) for name in ("lgd", "rho"))
-    return Explorer(_scene_of_columns(chances, arguments.column(book, "ead"), lgd, rho), upload)
+    return Explorer(
+        _scene_of_columns(probabilities, arguments.column(book, "ead"), lgd, rho), upload
+    )
 
 
 def _scene_of_identical_loans() -> Scene:
@@ -55,7 +59,7 @@ def _scene_of_identical_loans() -> Scene:
 
     controls = {
         "rho": Slider("Correlation ρ", RHOS, RHO),
-        "default_prob": Slider("Default probability", CHANCES, 0.02, ".2%"),
+        "default_prob": Slider("Default probability", PROBABILITIES, 0.02, ".2%"),
         "size": Slider("Number of loans", SIZES, 1000),
         "level": LEVEL,
     }
@@ -72,14 +76,14 @@ def _scene_of_columns(
 def _scene_of_book(book: Portfolio, remark: str = "") -> Scene:
     if book.expected_loss() == 0:
         raise ValueError("No loan can lose anything. Check the PD, LGD and EAD columns.")
-    chances, lgd, ead, rhos = book.loans[["default_prob", "lgd", "ead", "rho"]].to_numpy().T
+    probabilities, lgd, ead, rhos = book.loans[["default_prob", "lgd", "ead", "rho"]].to_numpy().T
     exposure, own_rho = ead.sum(), float(f"{rhos.mean():.12g}")
     percent = 100 * ead / exposure
-    frame = Portfolio(chances, lgd, percent, 0.2).bad_year_loss(0.999)
+    frame = Portfolio(probabilities, lgd, percent, 0.2).bad_year_loss(0.999)
 
     @lru_cache(maxsize=2)
     def simulated(rho: float, stress: float) -> tuple[Portfolio, SimulatedDistribution]:
-        stressed = np.minimum(stress * chances, 1)
+        stressed = np.minimum(stress * probabilities, 1)
         scaled = np.minimum(rhos * rho / own_rho, 0.999) if own_rho else rho
         moved = Portfolio(stressed, lgd, percent, scaled)
         n = int(np.clip(round(DEFAULTS_PER_PICTURE / stressed.sum(), -3), 1000, 20_000))
@@ -133,7 +137,11 @@ def _draw(
     amounts = np.linspace(0, right, 400)
     tail.step(amounts, np.maximum(loss.sf(amounts), 1e-9), where="post", color=BLUE, label=name)
     tail.plot(
-        limit.isf(TAIL_CHANCES), TAIL_CHANCES, "--", color=ORANGE, label="Large-portfolio limit"
+        limit.isf(TAIL_PROBABILITIES),
+        TAIL_PROBABILITIES,
+        "--",
+        color=ORANGE,
+        label="Large-portfolio limit",
     )
     tail.axhline(1 - level, color=RED, lw=0.8)
     tail.plot(var, 1 - level, "o", color=RED)

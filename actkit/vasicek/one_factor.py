@@ -39,9 +39,9 @@ def conditional_default_prob(default_prob: ArrayLike, rho: ArrayLike, economy: A
     >>> round(conditional_default_prob(0.05, rho=0.09, economy=-2), 4)
     0.1367
     """
-    chances = arguments.probabilities("default_prob", default_prob)
+    probabilities = arguments.probabilities("default_prob", default_prob)
     arguments.refuse_mismatch(default_prob=default_prob, rho=rho, economy=economy)
-    intercept, slope = probit_line(chances, _correlations(rho))
+    intercept, slope = probit_line(probabilities, _correlations(rho))
     return _plain(ndtr(intercept - slope * checked_economy(economy)))
 
 
@@ -114,24 +114,25 @@ def basel_capital(
     >>> round(12.5 * basel_capital(0.01, lgd=0.45, maturity=2.5), 4)
     0.9232
     """
-    chances = arguments.probabilities("default_prob", default_prob)
+    probabilities = arguments.probabilities("default_prob", default_prob)
     lost = arguments.probabilities("lgd", lgd)
     years = arguments.floats("maturity", maturity)
     arguments.refuse_mismatch(default_prob=default_prob, lgd=lgd, rho=rho, maturity=maturity)
     usable = np.isfinite(years) & (years > 0)
     if not usable.all():
         raise ValueError(f"maturity must be years above zero, not {years[~usable].flat[0]:g}.")
-    rho = basel_correlation(chances) if rho is None else rho
-    stressed = conditional_default_prob(chances, rho, bad_economy(level))
+    rho = basel_correlation(probabilities) if rho is None else rho
+    stressed = conditional_default_prob(probabilities, rho, bad_economy(level))
 
-    b = (0.11852 - 0.05478 * np.log(np.where(chances > 0, chances, 1))) ** 2
+    b = (0.11852 - 0.05478 * np.log(np.where(probabilities > 0, probabilities, 1))) ** 2
     above, below = 1 + (years - 2.5) * b, 1 - 1.5 * b
     if ((years != 1) & ((above <= 0) | (below <= 0))).any():
         raise ValueError(
-            f"default_prob of {chances[chances > 0].min():g} is too small for the maturity "
-            "adjustment, which turns negative. Apply a floor, such as 0.0005, or use maturity=1."
+            f"default_prob of {probabilities[probabilities > 0].min():g} is too small for the "
+            "maturity adjustment, which turns negative. Apply a floor, such as 0.0005, or use "
+            "maturity=1."
         )
-    return _plain(lost * (stressed - chances) * np.where(years == 1, 1, above / below))
+    return _plain(lost * (stressed - probabilities) * np.where(years == 1, 1, above / below))
 
 
 def checked_economy(economy: ArrayLike) -> Floats:

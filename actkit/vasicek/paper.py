@@ -16,9 +16,9 @@ def paper_portfolio() -> Portfolio:
     >>> paper_portfolio()
     Portfolio(1,000 loans; exposure 1,000,000,000, expected loss 11,276,250, rho 0.09)
     """
-    chances = np.resize(DEFAULT_PROBS, 1000)
-    segment = np.resize([f"PD {100 * chance:g}%" for chance in DEFAULT_PROBS], 1000)
-    return Portfolio(default_prob=chances, lgd=0.5, ead=1_000_000, rho=0.09, segment=segment)
+    probabilities = np.resize(DEFAULT_PROBS, 1000)
+    segment = np.resize([f"PD {100 * probability:g}%" for probability in DEFAULT_PROBS], 1000)
+    return Portfolio(default_prob=probabilities, lgd=0.5, ead=1_000_000, rho=0.09, segment=segment)
 
 
 def paper_comparison(rng: Seed = 1) -> pd.DataFrame:

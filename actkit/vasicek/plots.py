@@ -30,10 +30,10 @@ def plot_tails(
             f"not be a {type(losses).__name__}."
         )
     ax = axes_or_new(ax)
-    chances = np.geomspace(1, RAREST, 300)
+    probabilities = np.geomspace(1, RAREST, 300)
     for position, (name, loss) in enumerate(losses.items()):
-        amounts = require_distribution(f"losses[{name!r}]", loss).isf(chances)
-        ax.plot(amounts, chances, _DASHES[position % 4], label=plain(name))
+        amounts = require_distribution(f"losses[{name!r}]", loss).isf(probabilities)
+        ax.plot(amounts, probabilities, _DASHES[position % 4], label=plain(name))
     ax.set(yscale="log", ylim=(RAREST, 1.3))
     return finish(ax, plain(label), "Probability of a larger loss", legend="upper right")
 

@@ -119,12 +119,12 @@ class Portfolio:
 
         So `book.given(-2.33).exact()` is the loss distribution in the worst year of a hundred.
         """
-        chances = conditional_default_prob(
+        probabilities = conditional_default_prob(
             self._columns["default_prob"],
             self._columns["rho"],
             arguments.number("economy", economy),
         )
-        return self.replace(default_prob=chances, rho=0.0)
+        return self.replace(default_prob=probabilities, rho=0.0)
 
     def expected_loss(self, economy: ArrayLike | None = None) -> Any:
         """Return the sum of PD LGD EAD; or, for each `economy` z, the sum of p(z) LGD EAD."""

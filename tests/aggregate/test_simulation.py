@@ -56,7 +56,7 @@ def test_variance_reduction_keeps_the_whole_distribution(name):
 
 def test_the_largest_claim_has_its_distribution_far_beyond_one_in_n():
     size = ak.Pareto(2, 10)
-    largest = simulate(ak.Poisson(50), size, 10_000, rng=1, variance_reduction=True).largest()
+    largest = simulate(ak.Poisson(50), size, 10_000, rng=1, variance_reduction=True)._largest()
     rate = np.array([1, 1e-2, 1e-4, 1e-6])
     assert largest.sf(size.isf(rate / 50)) == pytest.approx(-np.expm1(-rate), rel=0.1)
 

@@ -161,7 +161,7 @@ def test_var_tvar_and_cte_differ_at_an_atom():
         (lambda: ak.GEV(0, 1, 0).moment(0.5), "can be negative"),
         (lambda: ak.Mixture([ak.Poisson(1)] * 2, [0.5, 0.6]), "add up to 1, not 1.1"),
         (lambda: ak.Mixture([ak.Gamma], [1]), "not the family Gamma"),
-        (lambda: ak.Spliced(ak.Gamma(2, 1), ak.GPD(1, -1), 5, 0.9), "no chance of lying above 5"),
+        (lambda: ak.Spliced(ak.Gamma(2, 1), ak.GPD(1, -1), 5, 0.9), "is never above 5"),
         (lambda: ak.GridDistribution(1, [0.5, 0.4]), "add up to 1, not 0.9"),
         (lambda: ak.SimulatedDistribution([1, math.nan]), r"missing \(NaN\) in row 1"),
     ],

@@ -121,7 +121,7 @@ def test_dates_in_the_index_set_the_order(inflating):
     assert codes(quietly(shuffled, 12).notes) == {"trend"}
     assert quietly(shuffled.to_numpy(), 12).notes == quietly(np.sort(dated), 12).notes == ()
     with pytest.raises(ValueError, match="sort_index"):
-        evt.decluster(shuffled, 12)
+        evt.peaks_over_threshold(shuffled, 12, run=1)
 
 
 @pytest.mark.parametrize(
@@ -134,10 +134,9 @@ def test_dates_in_the_index_set_the_order(inflating):
 )
 def test_runs_declustering_matches_r(stormy, run, clusters, total, index):
     # R 4.2, evd 2.3-6.1: clusters(y, 10, r, cmax = TRUE) and exi(y, 10, r).
-    table, tail = evt.decluster(stormy, 10, run), evt.peaks_over_threshold(stormy, 10, run=run)
-    assert (len(table), table["peak"].sum()) == pytest.approx((clusters, total))
-    assert tail.extremal_index == pytest.approx(index) == 1 / table["exceedances"].mean()
-    assert tail.data.tolist() == table["peak"].tolist()
+    tail = evt.peaks_over_threshold(stormy, 10, run=run)
+    assert (len(tail.data), tail.data.sum()) == pytest.approx((clusters, total))
+    assert tail.extremal_index == pytest.approx(index)
 
 
 def test_clusters_are_doubted_and_the_cure_matches_r(stormy):

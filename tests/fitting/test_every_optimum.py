@@ -9,6 +9,7 @@ from scipy.optimize import minimize
 
 import actkit as ak
 from actkit.doubts import codes, collect_doubts
+from actkit.severity.maximum_likelihood import log_likelihood
 
 # The range that each parameter of the truth is drawn from.
 RANGES = {
@@ -142,7 +143,7 @@ def test_a_large_truncated_burr_has_one_verdict_in_every_unit():
     dollars, thousands = (fit_quietly(y / u, ak.Burr, truncation=25000 / u) for u in (1, 1000))
     assert dollars.converged and thousands.converged
     assert dollars.params["alpha"] == pytest.approx(thousands.params["alpha"], rel=1e-5)
-    assert dollars.loglik > ak.severity.log_likelihood(truth, y, truncation=25000)
+    assert dollars.loglik > log_likelihood(truth, y, truncation=25000)
 
 
 def test_a_truncated_gb2_whose_alpha1_runs_to_zero_is_at_a_limit_and_ranked():

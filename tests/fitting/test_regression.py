@@ -10,6 +10,7 @@ from scipy import stats
 import actkit as ak
 from actkit.doubts import codes, collect_doubts
 from actkit.fitting.simulation import sampler
+from actkit.severity.maximum_likelihood import log_likelihood
 
 CLAIMS = ak.datasets.load("loss_alae")
 MOTOR = ak.datasets.load("uk_motor")
@@ -162,9 +163,7 @@ def test_two_formulas_with_truncation_and_censoring(law_of, scale, shape):
 
     def loglik(at):
         return sum(
-            ak.severity.log_likelihood(
-                at(*key), g["x"], truncation=g["floor"], censored=g["capped"]
-            )
+            log_likelihood(at(*key), g["x"], truncation=g["floor"], censored=g["capped"])
             for key, g in table.groupby(["zone", "size"])
         )
 

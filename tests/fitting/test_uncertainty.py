@@ -9,6 +9,7 @@ from scipy import optimize, stats
 import actkit as ak
 from actkit.doubts import collect_doubts
 from actkit.fitting.redrawing import Redrawable
+from actkit.severity.maximum_likelihood import log_likelihood
 
 X = ak.Weibull(0.8, 1000).sample(120, rng=1)
 ROWS = {"truncation": 50, "censored": X[X > 50] > 3000}
@@ -32,7 +33,7 @@ def test_profile_intervals_of_censored_and_truncated_rows():
 
         def cost(tau, var=var):
             law = ak.Weibull(tau, var / np.log(100) ** (1 / tau))
-            return -ak.severity.log_likelihood(law, CAPPED, **ROWS)
+            return -log_likelihood(law, CAPPED, **ROWS)
 
         assert -optimize.minimize_scalar(cost, bounds=(0.2, 3)).fun == pytest.approx(cut, abs=1e-4)
 
@@ -46,7 +47,7 @@ def test_a_fit_can_be_redrawn(family):
     shifts = np.random.default_rng(1).normal(0, 0.03, (400, surface.point.size))
     points = np.clip(surface.point + shifts, surface.lower, surface.upper)
     moved = pickle.loads(pickle.dumps(fit._moved([points[-1]])))
-    direct = ak.severity.log_likelihood(moved.distribution, CAPPED, **ROWS)
+    direct = log_likelihood(moved.distribution, CAPPED, **ROWS)
     assert surface.loglik(points)[-1] == pytest.approx(direct) and moved.params != fit.params
     assert surface.log_prior is None or np.isfinite(surface.log_prior(points)).all()
     again = pickle.loads(pickle.dumps(fit._resampled(np.random.default_rng(2))))

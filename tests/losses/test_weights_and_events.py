@@ -18,7 +18,7 @@ def test_weights_in_any_scale_are_probabilities(weights):
     assert losses.weights == approx([0.9, 1.8, 0.3])
     assert losses.total().mean() == approx(0.3 * 500 + 0.1 * 900)
     assert losses.total(ak.Coverage(deductible=300)).mean() == approx(0.3 * 100 + 0.1 * 600)
-    assert losses.largest().sf([0, 399, 400, 900]) == approx([0.4, 0.4, 0.1, 0])
+    assert losses._largest().sf([0, 399, 400, 900]) == approx([0.4, 0.4, 0.1, 0])
 
 
 @pytest.mark.parametrize(
@@ -115,7 +115,7 @@ def test_without_dates_an_event_in_two_years_is_doubted():
     with pytest.warns(ak.DoubtWarning, match="two years running"):
         ak.LossTable.from_years(rows)
     numbered = pd.DataFrame({"year": [1, 1, 2, 2], "event": [1, 2, 1, 2], "amount": 8})
-    assert ak.LossTable.from_years(numbered).largest().values.tolist() == [8, 8]
+    assert ak.LossTable.from_years(numbered)._largest().values.tolist() == [8, 8]
 
 
 def test_too_many_scenarios_are_refused_at_once():

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import stats
 
 import actkit as ak
-from actkit.pricing import ab0_ratios
+from actkit.pricing.counts import ab0_ratios
 
 
 def test_a_negative_binomial_lies_on_its_line():

@@ -103,20 +103,20 @@ class Planner:
             return lattice
         return _round_up(top / size)
 
-    def upper(self, chance: float) -> float:
-        """Return a total passed with about `chance` at most: Chernoff's bound, on capped claims."""
-        cap = min(self._claim_above(min(chance / self.claims, 0.5)), WIDEST * self.typical)
+    def upper(self, probability: float) -> float:
+        """A total passed with about `probability` at most: Chernoff's bound, on capped claims."""
+        cap = min(self._claim_above(min(probability / self.claims, 0.5)), WIDEST * self.typical)
         rates = _geometric(0.01 / (1 + self.claims + self.count.std()), 300, 96) / cap
-        bounds = (self._log_mgf(rates, cap) - math.log(chance)) / rates
+        bounds = (self._log_mgf(rates, cap) - math.log(probability)) / rates
         most = self.count.support[1] * cap
         return float(min(np.min(bounds, initial=np.inf, where=~np.isnan(bounds)), most))
 
-    def lower(self, chance: float) -> float:
-        """Return a total that is undershot with `chance` at most."""
-        if self.log_none >= math.log(chance):
+    def lower(self, probability: float) -> float:
+        """Return a total that is undershot with `probability` at most."""
+        if self.log_none >= math.log(probability):
             return 0.0
         rates, logs = self._laplace
-        bounds = (math.log(chance) - logs) / rates
+        bounds = (math.log(probability) - logs) / rates
         return float(np.max(bounds, initial=0.0, where=np.isfinite(bounds)))
 
     @cached_property
@@ -133,14 +133,14 @@ class Planner:
     def _log_mgf(self, rates: Floats, cap: float) -> Floats:
         """Bound log E[exp(rate x total)] from above, with each claim capped."""
         edges = np.append(0.0, _geometric(min(self.typical, cap) / 1000, cap, 300))
-        growth, chances = np.expm1(np.outer(rates, edges[1:])), self.claim.sf(edges)
-        cells = -np.diff(chances[:-1], append=0.0)  # each claim is taken up to its cell's top
+        growth, probabilities = np.expm1(np.outer(rates, edges[1:])), self.claim.sf(edges)
+        cells = -np.diff(probabilities[:-1], append=0.0)  # each claim is taken up to its cell's top
         # Among many claims a small error in the mean is a large one, so that term is kept exact.
         mean = np.ptp(self.claim.limited_mean([0.0, cap]))
         w = growth @ cells + rates * (mean - edges[1:] @ cells)
         if rates[0] < 0:
             w = np.where(rates * mean < -1, np.inf, w)
-            w = np.minimum(w, growth @ -np.diff(chances[1:], append=0.0))
+            w = np.minimum(w, growth @ -np.diff(probabilities[1:], append=0.0))
         return log_pgf(self.count, w)
 
     def _small_largest_claim(self) -> float:

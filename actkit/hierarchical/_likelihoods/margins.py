@@ -55,7 +55,7 @@ class SizeRows:
         y, low = self.amounts / scale, self.deductibles / scale
         if self.rounded_to:
             half = self.rounded_to / 2 / scale
-            terms = loss._log_chance_between(np.maximum(y - half, low), y + half)
+            terms = loss._log_probability_between(np.maximum(y - half, low), y + half)
         else:
             terms = loss._logpdf(y) - np.log(scale)
         if self.censored.any():

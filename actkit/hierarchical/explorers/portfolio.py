@@ -68,9 +68,9 @@ def explore_portfolio(
     typical = float(np.median(sketch.losses.amount))
     far = max(base.isf(10 / years), typical)
     edges = np.linspace(0, 1.15 * base.quantile(_LEVEL) or far, 61)
-    chances = np.geomspace(10 / years, 1, 150)
+    probabilities = np.geomspace(10 / years, 1, 150)
     base_shares = _shares(base, edges)
-    base_tail = base.quantile(1 - chances)
+    base_tail = base.quantile(1 - probabilities)
     deductibles, limits = term_sliders(typical)
 
     def draw(
@@ -88,10 +88,10 @@ def explore_portfolio(
         body.set(xlim=(0, edges[-1]), ylim=(0, max(1.9 * base_shares.max(), 1.05 * shares.max())))
         label = f"Total paid in a year ({currency_of(model)})"
         finish(body, label, "Probability", f"{years:,} simulated years", legend="upper right")
-        tail.plot(year.quantile(1 - chances), chances, color=BLUE)
-        tail.plot(base_tail, chances, "--", color=GREY)
+        tail.plot(year.quantile(1 - probabilities), probabilities, color=BLUE)
+        tail.plot(base_tail, probabilities, "--", color=GREY)
         tail.plot(var, 1 - _LEVEL, "o", color=RED)
-        tail.set(yscale="log", xlim=(0, 1.1 * far), ylim=(chances[0], 1.1))
+        tail.set(yscale="log", xlim=(0, 1.1 * far), ylim=(probabilities[0], 1.1))
         finish(tail, label, "Probability of paying more", "The tail", legend=None)
         least, most = year.tvar_interval(_LEVEL)
         return (

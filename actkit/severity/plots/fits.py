@@ -41,8 +41,8 @@ def recorded_sf(data: Observations, law: Distribution, x: Floats) -> Floats:
     """The model's probability that a loss exceeds x, given that it lies in the widest window."""
     floor, ceiling = data.window[0].min(), data.window[1].max()
     with np.errstate(all="ignore"):
-        above = law._log_chance_between(np.clip(x, floor, ceiling), ceiling)
-        return np.exp(np.minimum(above - law._log_chance_between(floor, ceiling), 0))
+        above = law._log_probability_between(np.clip(x, floor, ceiling), ceiling)
+        return np.exp(np.minimum(above - law._log_probability_between(floor, ceiling), 0))
 
 
 def draw_shape(ax: Axes, data: Observations, law: Distribution, name: str) -> None:

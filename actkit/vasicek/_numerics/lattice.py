@@ -31,8 +31,8 @@ class Lattice(NamedTuple):
 
 def lay_out(intercept: Floats, slope: Floats, loss: Floats, step: float | None) -> Lattice:
     """Return the loans on a grid of the given step, or of a step chosen to suit them."""
-    chances = ndtr(intercept / np.hypot(1, slope))
-    loss = np.where(chances > 0, loss, 0.0)
+    probabilities = ndtr(intercept / np.hypot(1, slope))
+    loss = np.where(probabilities > 0, loss, 0.0)
     reach = _reach(gather(intercept, slope, loss)[0])
     if step is not None:
         step = arguments.positive("step", step)
@@ -46,8 +46,8 @@ def lay_out(intercept: Floats, slope: Floats, loss: Floats, step: float | None) 
     rounding = np.zeros(loss.size)
     if _is_fractional(loss / width).any():
         units = _round_in_balance(loss / width, np.lexsort((loss, intercept, slope)))
-        if step is None and chances @ units > 0:
-            width *= np.clip((chances @ loss) / (chances @ units) / width, 0.99, 1.01)
+        if step is None and probabilities @ units > 0:
+            width *= np.clip((probabilities @ loss) / (probabilities @ units) / width, 0.99, 1.01)
         rounding = units * width - loss
     groups, member = gather(intercept, slope, units)
     return Lattice(float(width), int(_reach(groups)) + 1, groups, member, rounding)

@@ -1,7 +1,7 @@
 """States of the economy, and their weights, for averaging a conditional loss distribution.
 
 The trapezoid rule converges faster than any power for a smooth bell: its error is about
-exp(-2 pi^2 (width / spacing)^2). The chance of any one pattern of defaults is such a bell in z,
+exp(-2 pi^2 (width / spacing)^2). Each pattern of defaults has such a bell as its probability in z,
 and its width is one over the root of the Fisher information that the defaults carry about z.
 Gauss-Hermite rules ignore that width, and so fail for large or highly correlated portfolios.
 """

@@ -33,13 +33,15 @@ class Sampler:
 
     def __init__(self, groups: Groups, shift: float = 0.0):
         self.shift = shift
-        chances = ndtr(groups.thresholds())
-        expected = groups.count * chances
-        pooled = (expected >= 0.5) & (groups.count >= SMALLEST_POOL) | (chances.size <= FEW_GROUPS)
+        probabilities = ndtr(groups.thresholds())
+        expected = groups.count * probabilities
+        pooled = (expected >= 0.5) & (groups.count >= SMALLEST_POOL) | (
+            probabilities.size <= FEW_GROUPS
+        )
         self.pools = groups.take(pooled)
-        risky = np.flatnonzero(~pooled & (chances >= RISKY))
+        risky = np.flatnonzero(~pooled & (probabilities >= RISKY))
         self.risky = groups.take(np.repeat(risky, groups.count[risky]))
-        unlike = ~pooled & (chances > 0) & (chances < RISKY)
+        unlike = ~pooled & (probabilities > 0) & (probabilities < RISKY)
         self.buckets = Buckets(groups.take(unlike)) if unlike.any() else None
         draws = 1 + pooled.sum() + expected[unlike].sum() + RISKY * self.risky.loss.size
         draws += self.buckets.sizes.size if self.buckets else 0
