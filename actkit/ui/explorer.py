@@ -119,7 +119,7 @@ class Explorer:
 
 
 def _paint(canvas: Canvas, scene: Scene, values: Mapping[str, Any]) -> tuple[Image.Image, str]:
-    with collect_doubts() as doubts:
+    with collect_doubts() as doubts, warnings.catch_warnings():
         warnings.filterwarnings("ignore", MISSING_LETTER_WARNING)
         picture, text = canvas.paint(lambda axes: scene.draw(axes, **values) or "")
     if note := missing_font_note(canvas.figure):
