@@ -9,6 +9,7 @@ import pytest
 from scipy import stats
 
 import actkit as ak
+from actkit.doubts import codes, collect_doubts
 
 ROOT = Path(__file__).parents[1]
 
@@ -43,3 +44,52 @@ def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
     assert [p.name for p in (ROOT / "docs").glob("*.md") if f"docs/{p.name}" not in readme] == []
     assert len(CONVERSIONS) >= 11
+
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+# Learners keep their copies of the first release's lessons, which link here.
+RELEASED_LINKS = [
+    "hierarchical.md#how-far-to-trust-a-simulation",
+    "hierarchical.md#the-simulated-portfolio",
+]
+
+
+def anchors(page):
+    prose = re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+    headings = re.findall(r"^#+ (.*)", prose, re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_links_to_a_section_find_its_heading():
+    links = [(ROOT / "docs" / link.partition("#")[0], link) for link in RELEASED_LINKS]
+    for source in [
+        *PAGES,
+        *(ROOT / "lessons").glob("*.ipynb"),
+        *ROOT.glob("lessons/cases/*.ipynb"),
+    ]:
+        found = re.findall(r"\]\((([\w./-]+\.md)#[\w-]+)\)", source.read_text(encoding="utf-8"))
+        links += [(source.parent / page, link) for link, page in found]
+    assert [link for page, link in links if link.partition("#")[2] not in anchors(page)] == []
+
+
+def test_every_released_page_keeps_its_name():
+    record = (ROOT / "tests" / "release" / "course_record_0.1.0.json").read_text(encoding="utf-8")
+    released = re.findall(r"docs/[\w-]+\.md", record)
+    assert released
+    assert [page for page in released if not (ROOT / page).exists()] == []
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if page.stem != "reference"], ids=lambda page: page.stem
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {"__name__": __name__}
+    with collect_doubts() as doubts:
+        for block in re.findall(
+            r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL
+        ):
+            if "LocalCluster" not in block:  # It needs the `cluster` extra.
+                exec(block, names)
+    assert codes(doubts) == ({"rounded"} if page.stem == "fitting" else set())
