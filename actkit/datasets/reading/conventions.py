@@ -169,7 +169,7 @@ def from_day_numbers(name: str, values: pd.Series, reading: Reading) -> pd.Serie
         remark = "year, month and day"
     elif highest <= 73_050 and lowest >= (-73_050 if system else 10_000):  # Excel's 1927 to 2099
         # Only Excel's count passes 36,525 before 2060.
-        if system is None and (values.median() <= 36_525 or words == "to date"):
+        if system is None and values.median() <= 36_525:
             day = int(highest)
             days = np.timedelta64(day, "D")
             readings = [f"{np.datetime64(zero) + days} ({key!r})" for key, zero in DAY_ZERO.items()]
@@ -186,5 +186,8 @@ def from_day_numbers(name: str, values: pd.Series, reading: Reading) -> pd.Serie
         return values
     if system is None:
         cure = "To keep the numbers, pass day_numbers='none'"
-        reading.note_column(name, f"In {{}}, read numbers as {remark}. {cure}.")
+        if words == "to date":  # the end of a period, or an amount so far
+            reading.doubt("doubtful_dates", f"Read {quoted(name)} as {remark}. {cure}.")
+        else:
+            reading.note_column(name, f"In {{}}, read numbers as {remark}. {cure}.")
     return moments.astype("datetime64[us]")

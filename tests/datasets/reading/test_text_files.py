@@ -183,6 +183,13 @@ def test_written_dates(written):
     assert pd.isna(dates[1])
 
 
+def test_to_date_may_end_a_period_or_be_an_amount_so_far():
+    content = b"id,To date\na,45322\nb,41000"
+    with pytest.warns(DoubtWarning, match="day_numbers='none'"):
+        assert read_table(content)["To date"][0] == pd.Timestamp("2024-01-31")
+    assert read_table(content, day_numbers="none")["To date"].tolist() == [45322, 41000]
+
+
 def test_open_ended_dates_and_amounts_to_date():
     assert column_of("9999-12-31", "2020-01-01")[0].year == 9999
     for name in ("Paid to date", "paid_at_valuation_date", "Reserve (as at date)"):
