@@ -15,6 +15,20 @@ Parts: TypeAlias = pd.DataFrame | str | Iterable[pd.DataFrame | str]
 Writer = Callable[[float], str]
 
 
+class Shown:
+    """A result that looks the same in a terminal and in a notebook."""
+
+    def _shown(self) -> tuple[str, Parts, Iterable[str]]:
+        """The headline, the tables and lines under it, and the notes."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        return as_text(*self._shown())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._shown())
+
+
 def figure(value: float) -> str:
     """Write a number to four digits, or in full from 1,000 up."""
     if math.isnan(value):

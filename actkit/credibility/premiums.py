@@ -30,7 +30,7 @@ def full_standard(within: float = 0.05, probability: float = 0.9, *, cv: float =
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Credibility:
+class Credibility(display.Shown):
     """Each risk's credibility premium, and the estimates behind it.
 
     `within` is the expected process variance of one unit of weight, and `between` the variance of
@@ -65,18 +65,12 @@ class Credibility:
         """
         return self._risks.copy()
 
-    def _layout(self) -> tuple[str, list[pd.DataFrame | str], tuple[str, ...]]:
+    def _shown(self) -> tuple[str, list[pd.DataFrame | str], tuple[str, ...]]:
         figures = {"Collective": self.collective, "within": self.within, "between": self.between}
         line = ", ".join(f"{name} {display.figure(value)}" for name, value in figures.items())
         more = "The first 20 are shown; summary() has all." if len(self._risks) > 20 else ""
         parts = [f"{line}, k {display.figure(self.k)}", self._risks.head(20), more]
         return f"Bühlmann-Straub premiums of {len(self._risks):,} risks", parts, self.notes
-
-    def __repr__(self) -> str:
-        return display.as_text(*self._layout())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(*self._layout())
 
 
 def buhlmann_straub(

@@ -13,7 +13,7 @@ from actkit import arguments, display
 MOST_ROWS_SHOWN = 60
 
 
-class Result:
+class Result(display.Shown):
     """The base of every fit.
 
     A subclass gives `params`, `covariance` (a DataFrame over the estimated parameters), `loglik`,
@@ -90,18 +90,12 @@ class Result:
         rows = {name: (f"{v:,.6g}", errors.get(name, "fixed")) for name, v in self.params.items()}
         return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "standard error"])
 
-    def _shown(self) -> tuple[str, list[Any]]:
+    def _shown(self) -> tuple[str, list[Any], tuple[str, ...]]:
         table = self._table()
         hidden = len(table) - MOST_ROWS_SHOWN
         more = f"and {hidden:,} more: see .summary()" if hidden > 0 else ""
         doubts = [f"Doubt: {note}" for note in self.notes]
-        return self._heading(), [table.head(MOST_ROWS_SHOWN), more, self._scores(), *doubts]
-
-    def __repr__(self) -> str:
-        return display.as_text(*self._shown())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(*self._shown())
+        return self._heading(), [table.head(MOST_ROWS_SHOWN), more, self._scores(), *doubts], ()
 
 
 def likelihood_ratio(larger: Result, smaller: Result) -> pd.Series:

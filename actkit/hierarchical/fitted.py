@@ -18,7 +18,7 @@ from actkit.hierarchical.hierarchy import Hierarchy
 from actkit.hierarchical.parameters import Estimation, Part, known_covariance, refitted
 
 
-class FittedHierarchy(Hierarchy):
+class FittedHierarchy(display.Shown, Hierarchy):
     """Gives the model the attributes that every fit has."""
 
     @property
@@ -119,11 +119,8 @@ class FittedHierarchy(Hierarchy):
         fitted = f" (log-likelihood {self.loglik:,.1f}, AIC {self.aic:,.1f})"
         return self.name + (fitted if math.isfinite(self.loglik) else "")
 
-    def __repr__(self) -> str:
-        return display.as_text(self._heading(), self._outline(), self.all_notes)
-
-    def _repr_html_(self) -> str:
-        return display.as_html(self._heading(), self._outline(), self.all_notes)
+    def _shown(self) -> tuple[str, display.Parts, tuple[str, ...]]:
+        return self._heading(), self._outline(), self.all_notes
 
     def _together(self) -> tuple[int, Floats]:
         """How many of the last parts were estimated together, and their joint covariance."""

@@ -63,7 +63,7 @@ def cede(
     return Cession(losses, treaties_of(programme), Loadings(loading, sd_loading))
 
 
-class Cession:
+class Cession(display.Shown):
     """The result of `cede`. In every year, `retained` plus `ceded` is `gross`.
 
     From a loss table, each party is a `SimulatedDistribution`. From a distribution it is exact;
@@ -167,12 +167,6 @@ class Cession:
         the treaties, which need not be the largest gross one.
         """
         return exceedance_table(self._split.largest(), (self.gross, self.retained), return_periods)
-
-    def __repr__(self) -> str:
-        return display.as_text(*self._shown())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(*self._shown())
 
     def _shown(self) -> tuple[str, list[pd.DataFrame], tuple[str, ...]]:
         means = [("gross", self.gross), ("retained", self.retained), ("ceded", self.ceded)]

@@ -17,7 +17,7 @@ from actkit.reinsurance.treaties import Layer, StopLoss
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class ExactLayer:
+class ExactLayer(display.Shown):
     """The result of `exact_layer`: `ceded` is the distribution of what the layer pays in a year."""
 
     layer: Layer
@@ -30,11 +30,8 @@ class ExactLayer:
         """The figures of one row of `Cession.layers`, which have no simulation error here."""
         return pd.Series(self._figures, name=str(self.layer))
 
-    def __repr__(self) -> str:
-        return display.as_text("Exact, by FFT", self.summary.to_frame(), self.notes)
-
-    def _repr_html_(self) -> str:
-        return display.as_html("Exact, by FFT", self.summary.to_frame(), self.notes)
+    def _shown(self) -> tuple[str, display.Parts, tuple[str, ...]]:
+        return "Exact, by FFT", self.summary.to_frame(), self.notes
 
 
 def exact_layer(

@@ -22,7 +22,7 @@ METHODS = {
 ONE_TAIL = 0.025  # Fewer doubtful draws than this cannot carry an end of a 95% interval with them.
 
 
-class Uncertainty:
+class Uncertainty(display.Shown):
     """What `ak.propagate` returns. `estimate` is the figure at the fitted parameters.
 
     `values` holds the figure for every draw, NaN where it failed: an array, or a DataFrame with a
@@ -133,12 +133,6 @@ class Uncertainty:
         counts = (f"{code.replace('_', ' ')} {count:,}" for code, count in self.counts.items())
         lines.append(f"Draws: {', '.join(counts)}")
         return f"{draws.n:,} draws from {METHODS[draws.method]}", [table, *lines], self.notes
-
-    def __repr__(self) -> str:
-        return display.as_text(*self._shown())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(*self._shown())
 
 
 def _tallied(outcomes: list[Outcome]) -> tuple[Counter[str], dict[str, str]]:
