@@ -81,7 +81,9 @@ def floats(name: str, values: Any) -> Floats:
     [0.7, 1234.56]
     """
     kind = getattr(getattr(values, "dtype", None), "kind", "f")
-    if kind in "mM":
+    if kind == "m":
+        raise ValueError(f"{name} holds durations. Divide by pd.Timedelta(days=1) to get days.")
+    if kind == "M":
         raise ValueError(f"{name} holds dates, not numbers. Pick a column of amounts.")
     if kind == "c":
         raise ValueError(f"{name} holds complex numbers. Pass real ones.")
@@ -158,11 +160,22 @@ def refuse_mismatch(**given: Any) -> None:
         raise ValueError(f"Give one value for each row, or one for all: {listed}.") from None
     labelled = [name for name, values in given.items() if isinstance(values, pd.Series)]
     for name in labelled[1:]:
-        if not given[name].index.equals(given[labelled[0]].index):
-            raise ValueError(
-                f"{name} and {labelled[0]} have different row labels, so their rows may not match. "
-                f"Take both from one table, or pass {name}.to_numpy() to match them by position."
-            )
+        refuse_other_labels(name, given[name].index, labelled[0], given[labelled[0]].index)
+
+
+def refuse_other_labels(name: str, labels: pd.Index, other: str, wanted: pd.Index) -> None:
+    """Raise unless `name` has the row labels of `other`, in the same order."""
+    if labels.equals(wanted):
+        return
+    # Matching by position would pair the wrong rows of a column that was only sorted.
+    if labels.is_unique and wanted.isin(labels).all():
+        cure = f"One seems to have been sorted: pass {name}.loc[{other}.index] to match by label."
+    else:
+        cure = f"If they are already in the same order, pass {name}.to_numpy()."
+    raise ValueError(
+        f"{name} and {other} have different row labels, so their rows may not match. "
+        f"Take both from one table. {cure}"
+    )
 
 
 def one_of(name: str, value: Any, options: Iterable[Any]) -> Any:
