@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib.axes import Axes
 from scipy import special
 
-from actkit import arguments
 from actkit.aggregate.largest import Largest
 from actkit.aggregate.model import check_severity, exact_moments
 from actkit.aggregate.total import total_up_to
@@ -19,13 +18,12 @@ from actkit.distributions import (
     NegativeBinomial,
     Pareto,
     Poisson,
-    SimulatedDistribution,
 )
 from actkit.losses import Coverage
 from actkit.ui.controls import Choice, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, ORANGE, RED, finish, short
-from actkit.ui.upload import Upload
+from actkit.ui.upload import Upload, own_losses
 
 WIDEST = 4.0  # the picture ends at this multiple of the mean
 POINTS = 32_000  # on one grid of a fixed size, so that no setting takes more memory than another
@@ -49,7 +47,7 @@ def _scene(losses: Any) -> Scene:
     severities: dict[str, Distribution] = dict(SEVERITIES)
     limits: list[float] = [2000, 5000, 10_000, 25_000, 100_000]
     if losses is not None:
-        own = losses if isinstance(losses, Distribution) else _observed(losses)
+        own = own_losses(losses)
         check_severity(own)
         severities = {"Your losses": own}
         amounts = own.isf(own.sf(0.0) * np.array([0.3, 0.1, 0.03, 0.01, 0.001]))
@@ -82,14 +80,6 @@ def _scene(losses: Any) -> Scene:
         "level": Slider("Level p", [0.9, 0.95, 0.99, 0.995, 0.999], 0.995, ".1%"),
     }
     return Scene(draw, controls)
-
-
-def _observed(losses: Any) -> Distribution:
-    amounts = arguments.sample("losses", losses)
-    arguments.refuse_rows("losses", losses, amounts < 0, "is negative", "Leave out recoveries.")
-    if not amounts.any():
-        raise ValueError("losses are all zero. Pick a column of claim amounts.")
-    return SimulatedDistribution(amounts)
 
 
 def _draw(axes: Sequence[Axes], count: Distribution, claim: Distribution, level: float) -> str:

@@ -22,7 +22,7 @@ from actkit.doubts import Doubt, warn
 FEW_LEVELS = 3  # more than this are read from the whole grid
 
 
-class CompoundDistribution(GridDistribution):
+class CompoundDistribution(display.Shown, GridDistribution):
     """The total of a random number of claims, as `compound` returns it.
 
     Moments and the MGF are exact. Probabilities, quantiles and tail means come from the grid, and
@@ -97,11 +97,9 @@ class CompoundDistribution(GridDistribution):
         self._doubt_far_out(1 - arguments.probabilities("p", p))
         return super().cte(p)
 
-    def __repr__(self) -> str:
-        return display.as_text(self._headline(), self._grid.audit.text_table(), self.notes)
-
-    def _repr_html_(self) -> str:
-        return display.as_html(self._headline(), self._grid.audit.text_table(), self.notes)
+    def mean_excess(self, u: ArrayLike) -> Any:
+        self._doubt_far_out(np.maximum(self.sf(u), 1e-300) / 2)
+        return super().mean_excess(u)
 
     @cached_property
     def _planner(self) -> Planner:
@@ -152,23 +150,21 @@ class CompoundDistribution(GridDistribution):
             risks.append(risk)
         return risks
 
-    def _headline(self) -> str:
+    def _shown(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
         uneven = self._points.size > 2 and self._points[-2] - self._points[-3] > 1.5 * self.step
-        return (
+        headline = (
             f"Total of {self.count!r} claims, on {self._points.size:,} points of step "
             f"{self.step:,.6g}{', widening in the tail' if uneven else ''}"
         )
+        return headline, self._grid.audit.text_table(), self.notes
 
     def _doubt_far_out(self, probabilities: Floats) -> None:
         reach = max(self._masses[-1], 1e-13 * self._above[1])
-        if (
-            self.support[1] > self._points[-1]
-            and ((probabilities > 0) & (probabilities < reach)).any()
-        ):
+        beyond = (probabilities > 0) & (probabilities < reach)
+        if self.support[1] > self._points[-1] and beyond.any():
             sentence = (
-                f"The grid resolves tail probabilities down to {reach:.1g}, so a figure for "
-                f"{probabilities[probabilities > 0].min():.1g} is only a rough guide. "
-                "Ask for a nearer level."
+                f"The grid resolves tail probabilities down to {reach:.1g}, so a figure further "
+                "out is only a rough guide. Ask for a nearer one."
             )
             warn(Doubt("beyond_grid", sentence))
 
@@ -191,6 +187,18 @@ class CompoundDistribution(GridDistribution):
             return exact_moment(self.count, self.severity, int(k))
         diverges = self.mean() > 0 and k > 0 and math.isinf(self.severity.moment(k))
         return math.inf if diverges else super()._moment(k)
+
+    def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
+        if k > 0 and math.isinf(self.moment(k)):
+            return math.inf
+        end = max(self._points[-2], low)
+        within, last = (self._expect(lambda x: (x - shift) ** k, *c) for c in ((low, end), (end,)))
+        if k <= 0 or self._is_zero:
+            return within + last
+        # A heavy tail keeps much of a moment beyond the grid, in years of one huge claim.
+        usual = min(self.mean(), end / 2)
+        huge = self.count.mean() * self.severity._moment_above(k, end - usual, shift - usual)
+        return within + max(last, huge)
 
     def _mgf(self, t: Floats) -> Floats:
         return np.exp(self._log_mgf(t))

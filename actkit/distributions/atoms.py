@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, Function, elementwise
+from actkit.distributions.base import Distribution, elementwise
+from actkit.distributions.formulas import Function
 
 # Probabilities that differ by less than this share are equal but for rounding.
 _SLACK = 1e-12

@@ -2,7 +2,6 @@
 
 import dataclasses
 import math
-from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +10,10 @@ from numpy.typing import ArrayLike
 
 from actkit import arguments
 from actkit.arguments import Floats, Seed
+from actkit.distributions.formulas import Formulas, Function
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-Function = Callable[[Floats], Floats]
 
 
 def elementwise(function: Function, values: Floats) -> Any:
@@ -32,15 +30,7 @@ def elementwise(function: Function, values: Floats) -> Any:
     return float(result[0]) if values.ndim == 0 else result.reshape(values.shape)
 
 
-def mend_near_one(log_p: Floats, complement: Function, x: Floats) -> Floats:
-    """Where a probability is nearly 1, take its logarithm from the complement at x."""
-    near = log_p > -1e-3
-    if near.any():
-        log_p[near] = np.log1p(-complement(x[near]))
-    return log_p
-
-
-class Distribution(ABC):
+class Distribution(Formulas):
     """A loss X, given by a formula, a grid or a simulation.
 
     Methods take a number or an array and return the same shape. A quantity that diverges is `inf`.
@@ -50,13 +40,6 @@ class Distribution(ABC):
     >>> round(loss.mean()), round(loss.limited_mean(1000), 2), loss.moment(3)
     (1000, 555.56, inf)
     """
-
-    # Subclasses write the underscored methods, which take flat arrays without NaN.
-
-    @property
-    @abstractmethod
-    def support(self) -> tuple[float, float]:
-        """The smallest and the largest possible value."""
 
     @property
     def params(self) -> dict[str, Any]:
@@ -195,110 +178,11 @@ class Distribution(ABC):
         )
         return f"{type(self).__name__}({', '.join(shown)})"
 
-    @abstractmethod
-    def _logpdf(self, x: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _cdf(self, x: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _sf(self, x: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _quantile(self, p: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _limited_mean(self, u: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _stop_loss(self, d: Floats) -> Floats: ...
-
-    @abstractmethod
-    def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
-        """E[f(X); low < X <= high]."""
-
-    def _logcdf(self, x: Floats) -> Floats:
-        return mend_near_one(np.log(self._cdf(x)), self._sf, x)
-
-    def _logsf(self, x: Floats) -> Floats:
-        return mend_near_one(np.log(self._sf(x)), self._cdf, x)
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._quantile(1 - q)
-
-    def _moment(self, k: float) -> float:
-        return self._expect(lambda x: x**k)
-
-    def _mgf(self, t: Floats) -> Floats:
-        return np.array([self._mgf_at(rate) for rate in t])
-
-    def _mgf_at(self, t: float) -> float:
-        return self._expect(lambda x: np.exp(t * x))
-
-    def _log_mgf(self, t: Floats) -> Floats:
-        """K(t) = ln M(t). A family with a formula gives it here, since M(t) soon overflows."""
-        result = np.where(t == 0, 0.0, np.log(self._mgf(t)))
-        for i in np.flatnonzero(np.isinf(result)):
-            rate, end = t[i], self.support[int(t[i] > 0)]
-            if math.isfinite(end):  # measured from this end, no term exceeds 1
-                from_end = self._expect(lambda x, r=rate, e=end: np.exp(r * (x - e)))  # type: ignore[misc]
-                result[i] = rate * end + np.log(from_end)
-        return result
-
-    def _cumulants(self, order: int) -> list[float]:
-        """The derivatives of K(t) at zero up to `order`, if the family has a formula for them."""
-        return []
-
-    def _sample(self, n: int, rng: np.random.Generator) -> Any:
-        return self._quantile(rng.random(n))
-
-    def _mean_excess(self, u: Floats) -> Floats:
-        probability = self._sf(u)
-        return np.where(probability > 0, self._stop_loss(u) / probability, 0.0)
-
     def _tail_mean(self, p: Floats, tail_probability: Function) -> Floats:
         var = self._quantile(p)
         probability = tail_probability(var)
         result = np.where(probability > 0, var + self._stop_loss(var) / probability, var)
         return np.where(var == -np.inf, self.mean(), result) if (var == -np.inf).any() else result
-
-    def _probability_between(self, low: Any, high: Any) -> Floats:
-        """P(low < X <= high), from whichever tail keeps the digits."""
-        low, high = np.atleast_1d(low), np.atleast_1d(high)
-        above = self._sf(low)
-        return np.where(above < 0.5, above - self._sf(high), self._cdf(high) - self._cdf(low))
-
-    def _log_probability_between(self, low: Any, high: Any) -> Floats:
-        """ln P(low < X <= high), accurate where the probability underflows."""
-        low, high = np.broadcast_arrays(np.atleast_1d(low), np.atleast_1d(high))
-        above = self._logsf(low)
-        upper = above < -math.log(2)
-        larger = np.where(upper, above, self._logcdf(high))
-        smaller = np.where(upper, self._logsf(high), self._logcdf(low))
-        return np.where(smaller < larger, larger + np.log(-np.expm1(smaller - larger)), -np.inf)
-
-    def _layer_mean(self, low: Any, high: Any) -> Floats:
-        """E[min(X, high) - min(X, low)], from whichever tail keeps the digits."""
-        low, high = np.atleast_1d(low), np.atleast_1d(high)
-        above, below = self._stop_loss(low), self._limited_mean(low)
-        from_above = above < np.abs(below)
-        if not from_above.any():
-            return np.where(high > low, self._limited_mean(high) - below, 0.0)
-        return np.where(from_above, above - self._stop_loss(high), self._limited_mean(high) - below)
-
-    def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
-        """E[(X - shift)^k; X > low]."""
-        expandable = k > 0 and (float(k).is_integer() or (shift == 0 and self.support[0] >= 0))
-        if k > 0 and math.isinf(self.moment(k if expandable or self.support[0] >= 0 else 1)):
-            return math.inf
-        if not expandable or self.sf(low) < 0.01:
-            return self._expect(lambda x: (x - shift) ** k, low)
-        # Whole minus part stays accurate when the moment barely converges; quadrature does not.
-        whole = self.moment(k) + sum(
-            math.comb(int(k), j) * self.moment(j) * (-shift) ** (k - j)
-            for j in range(int(k) if shift else 0)
-        )
-        return whole - self._expect(lambda x: (x - shift) ** k, high=low)
 
     def _check(self, check: Callable[[str, Any], Any], *names: str) -> None:
         """Replace each named field of a frozen dataclass by its checked value."""

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, Function
+from actkit.distributions.base import Distribution
+from actkit.distributions.formulas import Function
 from actkit.doubts import Doubt, warn
 
 # A trapezoid rule in logit(p) = 8 sinh(s): fine in the body, and reaching probabilities of 1e-300.
@@ -38,18 +39,7 @@ class Continuous(Distribution):
         return log_complement(self._inner_logsf(x))
 
     def _inner_limited_mean(self, u: Floats) -> Floats:
-        """Integrate S(x) upwards from the lower end, piece by piece, by Gauss-Legendre."""
-        low = self.support[0]
-        probabilities = special.expit(np.arange(-40.0, 0.1, 0.5))
-        knots = np.concatenate([self._quantile(probabilities), self._isf(probabilities), u]) - low
-        knots = knots[(knots > 0) & (knots <= u.max() - low)]
-        doublings = np.exp(np.arange(np.log(knots.min()), np.log(knots.max()), 0.7))
-        knots = np.unique(np.concatenate([[0.0], knots, doublings]))
-        nodes, weights = special.roots_legendre(10)
-        half = np.diff(knots)[:, None] / 2
-        heights = self._sf((low + knots[:-1, None] + half * (1 + nodes)).ravel())
-        areas = np.cumsum((half * heights.reshape(-1, nodes.size)) @ weights)
-        return low + areas[np.searchsorted(knots, u - low) - 1]
+        return self._integrated_sf(u)
 
     def _piecewise(
         self, x: Floats, inner: Function, below: float | Floats, above: float | Floats
@@ -88,19 +78,6 @@ class Continuous(Distribution):
         if math.isinf(mean):
             return np.where(d == np.inf, 0.0, np.inf)
         return np.maximum(self._piecewise(d, self._inner_stop_loss, mean - d, 0.0), 0.0)
-
-    def _mean_excess(self, u: Floats) -> Floats:
-        possible = u < self.support[1]
-        if math.isinf(self.mean()):
-            return np.where(possible, np.inf, 0.0)
-        result, far = super()._mean_excess(u), possible & (self._sf(u) < 1e-100)
-        if far.any():
-            result[far] = self._far_mean_excess(u[far])
-        return result
-
-    def _far_mean_excess(self, u: Floats) -> Floats:
-        """e(u) where S(u) is below 1e-100, by a formula that does not divide by it."""
-        return super()._mean_excess(u)
 
     def _mgf_only_for_negative(self, t: Floats) -> Floats:
         """The MGF of a tail heavier than every exponential."""

@@ -192,8 +192,8 @@ class Binomial(Count):
     def _more_than(self, k: Floats) -> Floats:
         return special.betainc(k + 1, self.n - k, self.p)
 
-    def _search(self, p: Floats, q: Floats) -> Floats:
-        return np.maximum(super()._search(p, q), self.support[0])
+    def _invert(self, p: Floats, q: Floats) -> Floats:
+        return np.maximum(super()._invert(p, q), self.support[0])
 
     def _factorial_moment(self, k: int) -> float:
         return math.prod((self.n - j) * self.p for j in range(k))

@@ -10,15 +10,17 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, Function
-from actkit.distributions.inversion import complement, invert
+from actkit.distributions.formulas import Function
+from actkit.distributions.inversion import Inverted, invert
 from actkit.distributions.large_shapes import laguerre
 
 _FAR = -600.0  # below this log probability, SciPy's tail functions lose digits and then underflow
 
 
-class Count(Distribution):
+class Count(Inverted):
     """A distribution on 0, 1, 2, ..."""
+
+    _has_atoms = True
 
     @property
     def support(self) -> tuple[float, float]:
@@ -103,20 +105,11 @@ class Count(Distribution):
         result[far] = [self._far_tail(k, 1)[0] for k in np.floor(x[far]) + 1]
         return result
 
-    def _mean_excess(self, u: Floats) -> Floats:
-        result = super()._mean_excess(u)
-        far = (self._sf(u) < 1e-100) & (u < self.support[1])
-        following = np.floor(u[far]) + 1
-        result[far] = following - u[far] + [self._far_tail(k, 1)[1] for k in following]
-        return result
+    def _far_mean_excess(self, u: Floats) -> Floats:
+        following = np.floor(u) + 1
+        return following - u + [self._far_tail(k, 1)[1] for k in following]
 
-    def _quantile(self, p: Floats) -> Floats:
-        return self._search(p, complement(p))
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._search(1 - q, q)
-
-    def _search(self, p: Floats, q: Floats) -> Floats:
+    def _invert(self, p: Floats, q: Floats) -> Floats:
         # Cantelli's inequality bounds every quantile.
         bound = np.minimum(np.ceil(self.mean() + self.std() / np.sqrt(q)), 2.0**53)
         found = invert(self, p, q, np.zeros_like(p), np.where(q > 0, bound, 0.0), whole=True)

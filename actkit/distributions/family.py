@@ -12,14 +12,9 @@ import numpy as np
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.continuous import Continuous
-from actkit.distributions.inversion import invert
-from actkit.distributions.parametrisations.base import (
-    IDENTITY,
-    LOG,
-    Coordinates,
-    Parametrisation,
-    Sample,
-)
+from actkit.distributions.inversion import Inverted
+from actkit.distributions.parametrisations.base import IDENTITY, LOG, Parametrisation
+from actkit.distributions.parametrisations.coordinates import Coordinates, Sample
 
 # The exp-sinh rule for an integral from 0 to infinity.
 _S = np.arange(-4.0, 3.6, 0.05)
@@ -88,7 +83,7 @@ class _OwnParameters(Parametrisation):
         return total
 
 
-class Family(Continuous):
+class Family(Continuous, Inverted):
     """The base for a family of losses above zero, given by its density and survival function.
 
     Make a frozen dataclass whose fields are the parameters, and write the three methods below with
@@ -152,17 +147,6 @@ class Family(Continuous):
 
     def _inner_logsf(self, x: Floats) -> Floats:
         return self.log_survival(x)
-
-    def _quantile(self, p: Floats) -> Floats:
-        return self._invert(p, 1 - p)
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._invert(1 - q, q)
-
-    def _invert(self, p: Floats, q: Floats) -> Floats:
-        return np.where(
-            q > 0, invert(self, p, q, np.zeros_like(p), np.full_like(p, np.inf)), np.inf
-        )
 
     @cached_property
     def _tail_index(self) -> float:

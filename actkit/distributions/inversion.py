@@ -9,6 +9,22 @@ from actkit.distributions.base import Distribution
 _MAGNITUDE = np.int64(2**63 - 1)
 
 
+class Inverted(Distribution):
+    """A distribution that finds a quantile from p or from q = 1 - p, whichever has the digits."""
+
+    _has_atoms = False
+
+    def _quantile(self, p: Floats) -> Floats:
+        return self._invert(p, complement(p) if self._has_atoms else 1 - p)
+
+    def _isf(self, q: Floats) -> Floats:
+        return self._invert(1 - q, q)
+
+    def _invert(self, p: Floats, q: Floats) -> Floats:
+        low, high = (np.full_like(p, end) for end in self.support)
+        return np.where(q > 0, invert(self, p, q, low, high), high)
+
+
 def complement(p: Floats) -> Floats:
     """1 - p, plus what rounding p to a float may have taken off it: 1 - 0.9 is below 0.1."""
     return np.where(p < 1, 1 - p + 2.0**-54, 0.0)

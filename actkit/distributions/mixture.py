@@ -11,7 +11,8 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, Function, mend_near_one, require_distribution
+from actkit.distributions.base import Distribution, require_distribution
+from actkit.distributions.formulas import Function, mend_near_one
 from actkit.distributions.inversion import complement, invert
 from actkit.distributions.parametrisations import composite
 
@@ -74,6 +75,9 @@ class Weighted(Distribution):
 
     def _moment(self, k: float) -> float:
         return self._average(lambda part: part._moment(k))
+
+    def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
+        return self._average(lambda part: part._moment_above(k, low, shift))
 
     def _mgf(self, t: Floats) -> Floats:
         return self._average(lambda part: part._mgf(t))

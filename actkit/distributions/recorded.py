@@ -9,11 +9,11 @@ import numpy as np
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution
 from actkit.distributions.continuous import Continuous
-from actkit.distributions.inversion import invert
+from actkit.distributions.inversion import Inverted
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Recorded(Continuous):
+class Recorded(Continuous, Inverted):
     """With probability `shares[i]`, the loss `whole` given that it exceeds `floors[i]`, which rise.
 
     f(x) = f_whole(x) A(x), where A(x) is the sum of share / S_whole(floor) over the floors up to x.
@@ -74,13 +74,3 @@ class Recorded(Continuous):
 
     def _mgf_at(self, t: float) -> float:
         return math.inf if t > 0 and math.isinf(self.whole.mgf(t)) else super()._mgf_at(t)
-
-    def _quantile(self, p: Floats) -> Floats:
-        return self._invert(p, 1 - p)
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._invert(1 - q, q)
-
-    def _invert(self, p: Floats, q: Floats) -> Floats:
-        low, high = (np.full_like(p, end) for end in self.support)
-        return np.where(q > 0, invert(self, p, q, low, high), high)

@@ -12,13 +12,14 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, require_distribution
 from actkit.distributions.extreme import GPD
+from actkit.distributions.inversion import Inverted
 from actkit.distributions.light import Lognormal, Weibull
 from actkit.distributions.mixture import Weighted
 from actkit.distributions.parametrisations import composite, smooth_splices
 from actkit.distributions.truncated import Truncated
 
 
-class _Splice(Weighted):
+class _Splice(Weighted, Inverted):
     if TYPE_CHECKING:
 
         @property
@@ -36,12 +37,6 @@ class _Splice(Weighted):
             (self.weight, Truncated(self.body, high=self.threshold)),
             (1 - self.weight, Truncated(self.tail, low=self.threshold)),
         ]
-
-    def _quantile(self, p: Floats) -> Floats:
-        return self._invert(p, 1 - p)
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._invert(1 - q, q)
 
     def _invert(self, p: Floats, q: Floats) -> Floats:
         (body_weight, body), (tail_weight, tail) = self._parts

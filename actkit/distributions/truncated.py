@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, Function, mend_near_one
+from actkit.distributions.base import Distribution
+from actkit.distributions.formulas import Function, mend_near_one
+from actkit.distributions.inversion import Inverted
 
 
 @dataclass(frozen=True, repr=False)
-class Truncated(Distribution):
+class Truncated(Inverted):
     """X given low < X <= high."""
 
     whole: Distribution
@@ -68,28 +70,38 @@ class Truncated(Distribution):
             return super()._mean_excess(u)
         return self.whole._mean_excess(self._clip(u)) + np.maximum(self.low - u, 0.0)
 
-    def _quantile(self, p: Floats) -> Floats:
-        return self._invert(p, 1 - p)
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._invert(1 - q, q)
+    def _far_mean_excess(self, u: Floats) -> Floats:
+        cut = self.whole.logsf(self.high) - self.whole._logsf(u)  # ln P(X > high | X > u)
+        excess = self.whole._layer_excess(u, self.high) - np.exp(cut) * (self.high - u)
+        return np.where(cut < 0, np.clip(excess / -np.expm1(cut), 0.0, self.high - u), 0.0)
 
     def _invert(self, p: Floats, q: Floats) -> Floats:
         p = self.whole.cdf(self.low) + self.probability * p
-        q = self.whole.sf(self.high) + self.probability * q
+        q = self._beyond + self.probability * q
         x = np.empty_like(p)
         x[p <= q], x[p > q] = self.whole.quantile(p[p <= q]), self.whole.isf(q[p > q])
         return self._clip(x)
 
+    @cached_property
+    def _beyond(self) -> float:
+        """P(X > high) before truncation."""
+        return self.whole.sf(self.high)
+
     def _area(self, start: Floats, end: Floats) -> Floats:
         """The integral of S(x) from start to end, both inside the support."""
-        beyond = self.whole.sf(self.high)
-        cut_off = beyond * (end - start) if beyond else 0.0
+        cut_off = self._beyond * (end - start) if self._beyond else 0.0
         return np.maximum(self.whole._layer_mean(start, end) - cut_off, 0.0) / self.probability
+
+    @property
+    def _is_sliver(self) -> bool:
+        """Whether so much is cut off above that taking it away would leave too few digits."""
+        return self.probability < 1e-4 * self._beyond
 
     def _limited_mean(self, u: Floats) -> Floats:
         low, high = self.support
         inside = np.clip(u, low, high)
+        if self._is_sliver and low < high:
+            return np.where(u <= low, u, self._integrated_sf(np.where(u <= low, high, inside)))
         if low > -math.inf:
             return np.where(u <= low, u, low + self._area(np.array([low]), inside))
         if high == math.inf:
@@ -98,13 +110,19 @@ class Truncated(Distribution):
 
     def _stop_loss(self, d: Floats) -> Floats:
         low, high = self.support
+        if self._is_sliver:
+            means = self._limited_mean(np.append(d, high))
+            return means[-1] - means[:-1]
         area = self._area(np.clip(d, low, high), np.array([high]))
         return np.where(d >= high, 0.0, area + np.maximum(low - d, 0.0))
 
     def _moment(self, k: float) -> float:
-        if self.high == math.inf:
-            return self.whole._moment_above(k, self.low) / self.probability
-        return super()._moment(k)
+        return self._moment_above(k, -math.inf)
+
+    def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
+        if self.high < math.inf:
+            return self._expect(lambda x: (x - shift) ** k, low)
+        return self.whole._moment_above(k, max(low, self.low), shift) / self.probability
 
     def _mgf_at(self, t: float) -> float:
         if t > 0 and self.high == math.inf and math.isinf(self.whole.mgf(t)):

@@ -7,9 +7,9 @@ import numpy as np
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, Function
 from actkit.distributions.counts import Poisson
-from actkit.distributions.inversion import complement, invert
+from actkit.distributions.formulas import Function
+from actkit.distributions.inversion import Inverted, invert
 from actkit.distributions.large_shapes import log_poisson
 from actkit.distributions.light import Gamma
 from actkit.distributions.parametrisations.tweedie import TweedieParameters
@@ -23,7 +23,7 @@ from actkit.distributions.tweedie_series import (
 
 
 @dataclass(frozen=True, repr=False)
-class Tweedie(Distribution):
+class Tweedie(Inverted):
     """A total with mean `mu` and variance phi mu^p, for 1 < p < 2, that may be exactly zero.
 
     It is the sum of `count` claims, each distributed as `severity`: a Poisson count of mean
@@ -40,6 +40,7 @@ class Tweedie(Distribution):
     p: float
 
     _parametrisation = TweedieParameters
+    _has_atoms = True
 
     def __post_init__(self) -> None:
         self._check(arguments.positive, "mu", "phi", "p")
@@ -92,13 +93,7 @@ class Tweedie(Distribution):
     def _sf(self, x: Floats) -> Floats:
         return np.exp(self._logsf(x))
 
-    def _quantile(self, p: Floats) -> Floats:
-        return self._search(p, complement(p))
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._search(1 - q, q)
-
-    def _search(self, p: Floats, q: Floats) -> Floats:
+    def _invert(self, p: Floats, q: Floats) -> Floats:
         rate, shape, scale = as_compound(self.mu, self.phi, self.p)
         # Chernoff's bound, at the t where a claim's MGF is 2.
         t = -math.expm1(-math.log(2) / shape) / scale

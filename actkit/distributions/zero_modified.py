@@ -99,8 +99,8 @@ class ZeroModified(Count):
         result[low] = np.logaddexp(np.log(self.p0), some)
         return np.where(result > -1e-3, np.log1p(-self._sf(x)), result)
 
-    def _search(self, p: Floats, q: Floats) -> Floats:
-        return np.maximum(super()._search(p, q), self.support[0])
+    def _invert(self, p: Floats, q: Floats) -> Floats:
+        return np.maximum(super()._invert(p, q), self.support[0])
 
     def _factorial_moment(self, k: int) -> float:
         return self._factor * self.count._factorial_moment(k)

@@ -6,7 +6,7 @@ import numpy as np
 
 from actkit import distributions as families
 from actkit.distributions import Distribution
-from actkit.distributions.parametrisations.base import Limit
+from actkit.distributions.parametrisations.coordinates import Limit
 from actkit.doubts import Doubt
 from actkit.fitting.estimates import Estimates
 from actkit.fitting.model import Family, Model, specify

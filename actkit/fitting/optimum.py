@@ -8,7 +8,7 @@ import numpy as np
 
 from actkit.arguments import Flags, Floats, Rows
 from actkit.distributions import Distribution, Mixture
-from actkit.distributions.parametrisations.base import Limit
+from actkit.distributions.parametrisations.coordinates import Limit
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.optimiser import positive_inverse
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,8 +9,10 @@ from numpy.typing import ArrayLike
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, Function, elementwise, require_distribution
+from actkit.distributions.base import Distribution, elementwise, require_distribution
 from actkit.distributions.truncated import Truncated
+from actkit.losses.payments import FunctionOfLoss
+from actkit.losses.slices import Slices
 
 
 @dataclass(frozen=True, repr=False)
@@ -114,121 +115,27 @@ class Coverage:
         """The mean payment on the loss scale * X, for each of many scales."""
         start = self._start / scale
         with np.errstate(all="ignore"):
-            layer = _layer(loss, start, self._end / scale)
+            if self.limit == math.inf:
+                layer = loss._stop_loss(start)
+            else:
+                layer = np.maximum(loss._layer_mean(start, self._end / scale), 0.0)
         return self._slope * scale * layer + (self._jump * loss.sf(start) if self._jump else 0.0)
 
 
-def _layer(loss: Distribution, start: Any, end: Any) -> Floats:
-    if np.all(end == math.inf):
-        return loss._stop_loss(start)
-    return np.maximum(loss._layer_mean(start, end), 0.0)
-
-
 @dataclass(frozen=True, repr=False)
-class Payment(Distribution):
+class Payment(FunctionOfLoss):
     """What a coverage pays on a loss. `pdf` leaves out the atoms at zero and at the limit."""
 
     loss: Distribution
     coverage: Coverage
 
-    @property
-    def support(self) -> tuple[float, float]:
-        low, high = self._pay(np.array(self.loss.support))
-        return float(low), float(high)
-
-    def mean(self) -> float:
-        return self.stop_loss(0.0)
-
-    @cached_property
-    def _paid(self) -> float:
-        """The probability of a payment."""
-        return self.loss.sf(self.coverage._start)
-
-    def _pay(self, loss: Floats) -> Floats:
-        paid, jump = self.coverage._pay(loss), self.coverage._jump
-        always_paid = jump and self.loss.cdf(self.coverage._start) == 0
-        return np.maximum(paid, jump) if always_paid else paid
-
-    def _loss_behind(self, y: Floats) -> Floats:
+    def __post_init__(self) -> None:
         cover = self.coverage
-        return np.clip(cover._start + (y - cover._jump) / cover._slope, cover._start, cover._end)
+        size = 1 + (cover.limit < math.inf)
+        slices = Slices((cover._start, cover._end)[:size], (cover._slope, 0.0)[:size])
+        vars(self).update(slices=slices, _jump=cover._jump)
 
-    def _through_loss(self, ask: Function, y: Floats, below: float, above: float) -> Floats:
-        inside = ask(self._loss_behind(y))
-        return np.where(y < 0, below, np.where(y >= self.support[1], above, inside))
-
-    def _logpdf(self, x: Floats) -> Floats:
-        inside = self.loss._logpdf(self._loss_behind(x)) - math.log(self.coverage._slope)
-        return np.where((x >= self.coverage._jump) & (x <= self.support[1]), inside, -np.inf)
-
-    def _cdf(self, x: Floats) -> Floats:
-        return self._through_loss(self.loss._cdf, x, 0.0, 1.0)
-
-    def _sf(self, x: Floats) -> Floats:
-        return self._through_loss(self.loss._sf, x, 1.0, 0.0)
-
-    def _logcdf(self, x: Floats) -> Floats:
-        return self._through_loss(self.loss._logcdf, x, -np.inf, 0.0)
-
-    def _logsf(self, x: Floats) -> Floats:
-        return self._through_loss(self.loss._logsf, x, 0.0, -np.inf)
-
-    def _quantile(self, p: Floats) -> Floats:
-        return self._pay(self.loss._quantile(p))
-
-    def _isf(self, q: Floats) -> Floats:
-        return self._pay(self.loss._isf(q))
-
-    def _limited_mean(self, u: Floats) -> Floats:
-        cover = self.coverage
-        layer = self.loss._layer_mean(cover._start, self._loss_behind(u))
-        return np.where(u <= 0, u, cover._slope * layer + np.minimum(u, cover._jump) * self._paid)
-
-    def _stop_loss(self, d: Floats) -> Floats:
-        cover = self.coverage
-        layer = _layer(self.loss, self._loss_behind(d), cover._end)
-        jump = np.clip(cover._jump - d, 0.0, cover._jump) * self._paid
-        return cover._slope * layer + jump + np.maximum(-d, 0.0)
-
-    def _mean_excess(self, u: Floats) -> Floats:
-        cover, result = self.coverage, super()._mean_excess(u)
-        far = (self._sf(u) < 1e-100) & (u < self.support[1])
-        if far.any() and math.isfinite(self.loss.mean()):
-            start = self._loss_behind(u[far])
-            layer = self.loss._mean_excess(start)
-            if cover.limit < math.inf:
-                exhausted = np.exp(self.loss.logsf(cover._end) - self.loss._logsf(start))
-                layer = layer - exhausted * self.loss.mean_excess(cover._end)
-            result[far] = cover._slope * layer + np.maximum(cover._jump - u[far], 0.0)
-        return result
-
-    def _moment(self, k: float) -> float:
-        cover = self.coverage
-        if k == 1:
-            return self.mean()
-        if k < 0 or cover.limit < math.inf:
-            return super()._moment(k)
-        shift = 0.0 if cover.franchise else cover._start
-        return cover._slope**k * self.loss._moment_above(k, cover._start, shift)
-
-    def _mgf_at(self, t: float) -> float:
-        unlimited = t > 0 and self.coverage.limit == math.inf
-        if unlimited and math.isinf(self.loss.mgf(t * self.coverage._slope)):
-            return math.inf
-        return super()._mgf_at(t)
-
-    def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
-        cover = self.coverage
-        start, end = self._loss_behind(np.array([low, high]))
-        total = self.loss._expect(lambda x: f(np.maximum(cover._pay(x), cover._jump)), start, end)
-        atoms = [
-            (0.0, self.loss.cdf(cover._start)),
-            (cover.pay(math.inf), self.loss.sf(cover._end)),
-        ]
-        for payment, probability in atoms:
-            if probability > 0 and low < payment <= high:
-                total += probability * f(np.array([payment]))[0]
-        return float(total)
-
-    def _sample(self, n: int, rng: np.random.Generator) -> Floats:
-        return self._pay(self.loss._sample(n, rng))
+    def _pay(self, x: Floats) -> Floats:
+        paid = self.coverage._pay(x)
+        always_paid = self._jump and self.loss.cdf(self.coverage._start) == 0
+        return np.maximum(paid, self._jump) if always_paid else paid

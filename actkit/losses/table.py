@@ -10,15 +10,15 @@ from actkit import arguments, display
 from actkit.arguments import Floats
 from actkit.distributions import SimulatedDistribution
 from actkit.distributions.sampling import Sampling, relative
-from actkit.doubts import Doubt, warn
 from actkit.losses.coverage import Coverage
+from actkit.losses.exceedance import exceedance_table
 from actkit.losses.units import Units, add_up, group_rows, is_blank, own_labels
 from actkit.losses.years import by_year, year_weights
 
 _LABELS = ("policy", "event", "claim_type")
 
 
-class LossTable:
+class LossTable(display.Shown):
     """Losses by scenario, in columns `scenario` (numbered from 0) and `amount`.
 
     `policy`, `event` and `claim_type` are used where present, and other columns are kept. An event
@@ -157,38 +157,16 @@ class LossTable:
         return_period
         4.0            7.0  12.0
         """
-        periods = arguments.sample("return_periods", np.atleast_1d(return_periods))
-        if periods.min() <= 1:
-            raise ValueError(
-                f"return_periods must be above 1, not {periods.min():g}. For a probability of "
-                "0.005, write 200."
-            )
-        curves = {"OEP": self._largest(), "AEP": self.total()}
-        if curves["AEP"].pmf(curves["AEP"].support[1]) > (1 + 1e-9) / periods.max():
-            worst = curves["AEP"].values == curves["AEP"].support[1]
-            if worst.sum() == 1:
-                sentence = (
-                    f"{self._n_scenarios:,} scenarios are too few for a return period of "
-                    f"{periods.max():g}: the figure is just the worst of them. Fit a model."
-                )
-                warn(Doubt("few_scenarios", sentence))
-        return pd.DataFrame(
-            {name: curve.isf(1 / periods) for name, curve in curves.items()},
-            index=pd.Index(periods, name="return_period"),
-        )
+        total = self.total()
+        return exceedance_table({"OEP": self._largest(), "AEP": total}, total, return_periods)
 
     def __len__(self) -> int:
         return len(self._frame)
 
-    def __repr__(self) -> str:
-        return display.as_text(self._headline(), self._frame.head())
-
-    def _repr_html_(self) -> str:
-        return display.as_html(self._headline(), self._frame.head())
-
-    def _headline(self) -> str:
+    def _shown(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
         kind = "scenarios" if self._sampling is None else "weighted scenarios"
-        return f"LossTable: {len(self):,} losses in {self._n_scenarios:,} {kind}"
+        headline = f"LossTable: {len(self):,} losses in {self._n_scenarios:,} {kind}"
+        return headline, self._frame.head(), ()
 
     def _distribution(self, values: Floats) -> SimulatedDistribution:
         """The distribution of any figure that has one value for each scenario."""

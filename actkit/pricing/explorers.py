@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from actkit.aggregate.explorers import _observed
 from actkit.distributions import (
     Binomial,
     Distribution,
@@ -26,7 +25,7 @@ from actkit.pricing.plots import RATIO
 from actkit.ui.controls import Choice, Slider, Toggle
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, INK, ORANGE, finish, short
-from actkit.ui.upload import Upload
+from actkit.ui.upload import Upload, own_losses
 
 LOSSES = {  # each has mean 1,000
     "Lognormal (σ = 1.5)": Lognormal(math.log(1000) - 1.5**2 / 2, 1.5),
@@ -85,7 +84,7 @@ def _terms(losses: Any) -> Scene:
     curves: dict[str, Distribution] = dict(LOSSES)
     deductibles, limits = [0.0, 100, 250, 500, 1000, 2000, 3000], [4000.0, 6000, 10_000]
     if losses is not None:
-        own = losses if isinstance(losses, Distribution) else _observed(losses)
+        own = own_losses(losses)
         curves = {"Your losses": own}
         shares = own.sf(0.0) * np.array([0.9, 0.7, 0.5, 0.3, 0.15])
         deductibles = sorted({0.0, *(float(f"{0.9 * x:.2g}") for x in own.isf(shares))})

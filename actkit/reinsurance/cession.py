@@ -13,12 +13,12 @@ from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.distributions.base import require_distribution
 from actkit.doubts import Doubt, collect_doubts, warn
 from actkit.losses import LossTable
+from actkit.losses.exceedance import exceedance_table, one_tail_doubt
 from actkit.reinsurance.allocation import ScenarioSplit
 from actkit.reinsurance.exact import ExactSplit
 from actkit.reinsurance.inexact import SIMULATE, Inexact
 from actkit.reinsurance.pricing import Loadings
 from actkit.reinsurance.programmes import Programme, Treaty, treaties_of
-from actkit.reinsurance.risk import exceedance_table, one_tail_doubt
 from actkit.reinsurance.treaties import QuotaShare
 
 Losses = LossTable | Distribution
@@ -166,7 +166,9 @@ class Cession(display.Shown):
         Each is given gross and retained. The retained event is the largest that is left after all
         the treaties, which need not be the largest gross one.
         """
-        return exceedance_table(self._split.largest(), (self.gross, self.retained), return_periods)
+        names = "OEP_gross", "OEP_retained", "AEP_gross", "AEP_retained"
+        curves = dict(zip(names, (*self._split.largest(), self.gross, self.retained), strict=True))
+        return exceedance_table(curves, self.gross, return_periods)
 
     def _shown(self) -> tuple[str, list[pd.DataFrame], tuple[str, ...]]:
         means = [("gross", self.gross), ("retained", self.retained), ("ceded", self.ceded)]

@@ -9,9 +9,10 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.doubts import warn
+from actkit.losses.exceedance import one_tail_doubt
 from actkit.reinsurance.cession import Losses, cede
+from actkit.reinsurance.pricing import capital
 from actkit.reinsurance.programmes import Programme, treaties_of
-from actkit.reinsurance.risk import capital, one_tail_doubt
 
 
 def frontier(

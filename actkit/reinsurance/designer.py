@@ -15,9 +15,9 @@ from actkit.distributions import Binomial, Distribution, Poisson
 from actkit.distributions.truncated import Truncated
 from actkit.doubts import collect_doubts
 from actkit.losses import Coverage, LossTable
+from actkit.losses.slices import Slices
 from actkit.losses.units import add_up
 from actkit.reinsurance.programmes import Tower
-from actkit.reinsurance.slices import Slices
 from actkit.reinsurance.treaties import ExcessOfLoss, annual_terms, in_layer
 
 SIMULATED_YEARS = 10_000

@@ -17,10 +17,10 @@ import numpy as np
 from actkit.aggregate import CompoundDistribution
 from actkit.aggregate.largest import Largest
 from actkit.distributions import Distribution
+from actkit.losses.slices import Slices
 from actkit.reinsurance.inexact import SIMULATE, Inexact
 from actkit.reinsurance.pricing import Recovery
 from actkit.reinsurance.programmes import Tower, Treaty
-from actkit.reinsurance.slices import Slices
 from actkit.reinsurance.treaties import ExcessOfLoss, Layer, QuotaShare, StopLoss, annual_terms
 
 # Just short of a point of the grid, so that the probability of that point counts as reaching it.

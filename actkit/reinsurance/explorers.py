@@ -9,10 +9,11 @@ import numpy as np
 from actkit import arguments, datasets
 from actkit.doubts import collect_doubts
 from actkit.losses import LossTable
+from actkit.losses.exceedance import one_tail_doubt
 from actkit.reinsurance.books import book_of, history, round_amounts
 from actkit.reinsurance.designer import Outcome, Terms
 from actkit.reinsurance.plots import draw_parties, draw_tower, mark_programme
-from actkit.reinsurance.risk import capital, one_tail_doubt
+from actkit.reinsurance.pricing import capital
 from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, finish, plain, short

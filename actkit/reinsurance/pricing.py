@@ -8,7 +8,7 @@ import numpy as np
 
 from actkit import arguments
 from actkit.distributions import Distribution, SimulatedDistribution
-from actkit.reinsurance.slices import Slices
+from actkit.losses.slices import Slices
 from actkit.reinsurance.treaties import ExcessOfLoss, Layer, QuotaShare
 
 
@@ -87,3 +87,8 @@ class Recovery(NamedTuple):
         """The placed part of the limit."""
         layer = self.layer
         return math.inf if isinstance(layer, QuotaShare) else layer.share * layer.limit
+
+
+def capital(year: Distribution, level: float) -> float:
+    """Return TVaR less the mean: premiums are taken to pay for the mean, and capital the rest."""
+    return float(year.tvar(level) - year.mean())

@@ -10,6 +10,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from actkit import arguments, datasets
+from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.doubts import collect_doubts
 from actkit.ui.controls import widget_look
 from actkit.ui.file_button import file_button
@@ -31,6 +32,17 @@ class Upload:
     build: Callable[..., Any]
     columns: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
+
+
+def own_losses(losses: Any) -> Distribution:
+    """Return a user's claim amounts as a distribution, unless they are one already."""
+    if isinstance(losses, Distribution):
+        return losses
+    amounts = arguments.sample("losses", losses)
+    arguments.refuse_rows("losses", losses, amounts < 0, "is negative", "Leave out recoveries.")
+    if not amounts.any():
+        raise ValueError("losses are all zero. Pick a column of claim amounts.")
+    return SimulatedDistribution(amounts)
 
 
 class UploadPanel:

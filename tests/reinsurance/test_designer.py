@@ -9,7 +9,7 @@ import actkit as ak
 from actkit.reinsurance import QuotaShare, StopLoss, cede, explore, frontier
 from actkit.reinsurance.books import book_of, history
 from actkit.reinsurance.designer import Terms
-from actkit.reinsurance.risk import capital
+from actkit.reinsurance.pricing import capital
 
 
 def programme(terms):

@@ -9,9 +9,9 @@ from scipy import stats
 
 import actkit as ak
 from actkit.doubts import codes, collect_doubts
+from actkit.losses.slices import Slices
 from actkit.reinsurance import ExcessOfLoss, QuotaShare, StopLoss, Tower, cede, frontier
 from actkit.reinsurance.inexact import Inexact
-from actkit.reinsurance.slices import Slices
 
 LEVELS = [0.3013, 0.7013, 0.9513]
 YEAR = ak.compound(ak.Poisson(4), ak.Pareto(2.5, 10))

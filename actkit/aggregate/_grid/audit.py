@@ -74,8 +74,8 @@ def audit(count: Distribution, claim: Distribution, points: Floats, masses: Floa
         jump = points[-2] - mean
         lost = count.mean() * claim.sf(jump) if masses[-1] < 1e-9 else 0.0
         if lost > 0 and lost * (jump / unit) ** 3 > 1e-9 and masses[-1] > lost / 2:
-            second += count.mean() * _above(claim, 2, jump) / unit**2 - terms[-1]
-            third += count.mean() * _above(claim, 3, jump) / unit**3 - terms[-1] * scores[-1]
+            second += count.mean() * claim._moment_above(2, jump) / unit**2 - terms[-1]
+            third += count.mean() * claim._moment_above(3, jump) / unit**3 - terms[-1] * scores[-1]
         grid["std"] = unit * math.sqrt(second)
         if math.isfinite(skewness):
             constant = min(exact["std"], grid["std"]) <= 1e-7 * mean
@@ -88,8 +88,3 @@ def audit(count: Distribution, claim: Distribution, points: Floats, masses: Floa
         exact[LAPLACE] = math.exp(log_pgf(count, np.array(shortfall)))
         grid[LAPLACE] = float(np.exp(-points / median) @ masses)
     return Audit(exact, grid)
-
-
-def _above(claim: Distribution, k: int, amount: float) -> float:
-    """Return E[X^k; X > amount]."""
-    return max(claim.moment(k) - claim._expect(lambda x: x**k, high=amount), 0.0)

@@ -15,15 +15,8 @@ from actkit.distributions.base import Distribution
 from actkit.distributions.continuous import log_complement
 from actkit.distributions.extreme import GPD
 from actkit.distributions.light import Lognormal
-from actkit.distributions.parametrisations.base import (
-    FAR,
-    LOGIT,
-    Axis,
-    Coordinates,
-    Limit,
-    Parametrisation,
-    Sample,
-)
+from actkit.distributions.parametrisations.base import LOGIT, Parametrisation
+from actkit.distributions.parametrisations.coordinates import FAR, Axis, Coordinates, Limit, Sample
 
 VANISHES = Limit("a weight runs to 0, so one part of the model is not needed")
 

@@ -10,17 +10,8 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.distributions.large_shapes import gamma_cdf, gamma_sf, log_poisson
-from actkit.distributions.parametrisations.base import (
-    FAR,
-    LOG,
-    LOGIT,
-    Axis,
-    Coordinates,
-    Limit,
-    Parametrisation,
-    Sample,
-    Total,
-)
+from actkit.distributions.parametrisations.base import LOG, LOGIT, Parametrisation, Total
+from actkit.distributions.parametrisations.coordinates import FAR, Axis, Coordinates, Limit, Sample
 
 
 class CountParameters(Parametrisation):

@@ -12,10 +12,9 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.distributions.continuous import log_complement
-from actkit.distributions.parametrisations.base import (
+from actkit.distributions.parametrisations.base import IDENTITY, LOG
+from actkit.distributions.parametrisations.coordinates import (
     COLLAPSE,
-    IDENTITY,
-    LOG,
     Axis,
     Coordinates,
     Limit,

@@ -6,11 +6,10 @@ import numpy as np
 from scipy import special
 
 from actkit.arguments import Floats
-from actkit.distributions.parametrisations.base import (
+from actkit.distributions.parametrisations.base import IDENTITY, LOG
+from actkit.distributions.parametrisations.coordinates import (
     COLLAPSE,
     FAR,
-    IDENTITY,
-    LOG,
     Axis,
     Coordinates,
     Limit,

@@ -10,17 +10,14 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution
-from actkit.distributions.parametrisations.base import (
+from actkit.distributions.parametrisations.base import IDENTITY, LOG, Parametrisation, Total
+from actkit.distributions.parametrisations.coordinates import (
     COLLAPSE,
     FAR,
-    IDENTITY,
-    LOG,
     Axis,
     Coordinates,
     Limit,
-    Parametrisation,
     Sample,
-    Total,
     power_law,
 )
 from actkit.distributions.parametrisations.location_scale import LocationScale, Standard

@@ -8,18 +8,16 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.distributions.light import Lognormal, Weibull
-from actkit.distributions.parametrisations.base import (
+from actkit.distributions.parametrisations.base import LOG, Parametrisation, unchecked
+from actkit.distributions.parametrisations.composite import Splice
+from actkit.distributions.parametrisations.coordinates import (
     COLLAPSE,
     FAR,
-    LOG,
     Axis,
     Coordinates,
     Limit,
-    Parametrisation,
     Sample,
-    unchecked,
 )
-from actkit.distributions.parametrisations.composite import Splice
 
 
 class _SmoothSplice(Parametrisation):

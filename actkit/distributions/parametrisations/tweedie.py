@@ -9,15 +9,8 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.distributions import tweedie_series
-from actkit.distributions.parametrisations.base import (
-    LOG,
-    Axis,
-    Coordinates,
-    Limit,
-    Link,
-    Parametrisation,
-    Sample,
-)
+from actkit.distributions.parametrisations.base import LOG, Link, Parametrisation
+from actkit.distributions.parametrisations.coordinates import Axis, Coordinates, Limit, Sample
 
 
 def _log_odds(p: Any) -> Any:

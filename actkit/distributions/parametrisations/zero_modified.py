@@ -11,12 +11,8 @@ from actkit.arguments import Floats
 from actkit.distributions.base import Distribution
 from actkit.distributions.continuous import log_complement
 from actkit.distributions.counts import Binomial, Poisson
-from actkit.distributions.parametrisations.base import (
-    LOGIT,
-    Coordinates,
-    Parametrisation,
-    Sample,
-)
+from actkit.distributions.parametrisations.base import LOGIT, Parametrisation
+from actkit.distributions.parametrisations.coordinates import Coordinates, Sample
 from actkit.distributions.parametrisations.counts import CountParameters
 
 _ZERO = np.zeros((1, 1))

@@ -6,8 +6,8 @@ from scipy.special import log_ndtr, ndtr, ndtri, owens_t
 
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, GridDistribution
-from actkit.distributions.base import Function
 from actkit.distributions.continuous import Continuous
+from actkit.distributions.formulas import Function
 from actkit.vasicek._numerics.groups import Groups, gather
 
 REACH = 38.0  # the normal tail underflows here
