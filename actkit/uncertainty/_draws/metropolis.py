@@ -1,12 +1,13 @@
 """Draws from a posterior by Metropolis-Hastings, with many chains moved in one batch."""
 
 import math
+import time
 from collections.abc import Callable
 from contextlib import closing
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import linalg, special
+from scipy import special
 
 from actkit.arguments import Floats
 from actkit.losses.runner import Progress
@@ -16,6 +17,7 @@ WARM_UP = 12  # steps of each chain
 MOST_ROUNDS = 5  # each twice as long as the one before, which serves as its warm-up
 HIGHEST_R_HAT = 1.03
 WIDE_SHARE, WIDE_FREEDOM = 0.25, 3  # the part of the proposal that is Student's t
+BATCH_SECONDS = 0.02  # about the most work in one call of the density; it changes no draw
 
 
 class Chains(NamedTuple):
@@ -91,6 +93,7 @@ class _Proposal:
     def __init__(self, centre: Floats, covariance: Floats) -> None:
         self.centre, self.covariance = centre, covariance
         self.root = np.linalg.cholesky(covariance)
+        self.inverse_root = np.linalg.inv(self.root)
 
     def draw(self, n: int, rng: np.random.Generator) -> Floats:
         stretch = np.sqrt(WIDE_FREEDOM / rng.chisquare(WIDE_FREEDOM, n))
@@ -99,7 +102,7 @@ class _Proposal:
         return self.centre + stretch[:, None] * (normal @ self.root.T)
 
     def log_density(self, points: Floats) -> Floats:
-        standard = linalg.solve_triangular(self.root, (points - self.centre).T, lower=True)
+        standard = self.inverse_root @ (points - self.centre).T
         squares, k, v = (standard**2).sum(axis=0), self.centre.size, WIDE_FREEDOM
         student = math.lgamma((v + k) / 2) - math.lgamma(v / 2) - k / 2 * math.log(v / 2)
         return np.logaddexp(
@@ -126,23 +129,42 @@ def _run(
     progress: bool | None,
 ) -> tuple[Floats, float]:
     """Return every chain's states, and the share of the bell's candidates that was accepted."""
-    points, heights = start.copy(), log_density(start)
-    states, accepted = np.empty((steps, *start.shape)), []
+    walks = (np.arange(steps) % 2 == 1) & (earlier is not None)
+    # Each step's row holds its candidates (for a walk, its strides) until it holds its states.
+    states, log_uniform = np.empty((steps, *start.shape)), np.empty((steps, CHAINS))
+    for step in range(steps):
+        states[step] = _strides(earlier, rng) if walks[step] else proposal.draw(CHAINS, rng)
+        log_uniform[step] = -rng.exponential(size=CHAINS)
+
+    def weigh(points: Floats) -> Floats:
+        """The log densities of the posterior and of the bell, along a new last axis."""
+        flat = points.reshape(-1, start.shape[1])
+        pairs = np.column_stack([log_density(flat), proposal.log_density(flat)])
+        return pairs.reshape(*points.shape[:-1], 2)
+
+    began = time.process_time()
+    points, current, accepted = start.copy(), weigh(start), 0
+    # The bell's candidates are known in advance, so a cheap density takes many steps' at once.
+    batch = math.ceil(BATCH_SECONDS / max(time.process_time() - began, 5e-4))
+    weighed: dict[int, Floats] = {}
     with closing(Progress(steps, progress, "steps of the chains")) as bar:
         for step in range(steps):
-            walks = earlier is not None and step % 2 == 1
-            if earlier is not None and walks:
-                one, other = earlier[rng.integers(len(earlier), size=(2, CHAINS))]
-                lengths = 10 ** rng.uniform(-1.3, 0.3, (CHAINS, 1)) / math.sqrt(start.shape[1])
-                candidates, bias = points + lengths * (one - other), np.zeros(CHAINS)
-            else:
-                candidates = proposal.draw(CHAINS, rng)
-                bias = proposal.log_density(candidates) - proposal.log_density(points)
-            reached = log_density(candidates)
-            moves = -rng.exponential(size=CHAINS) < reached - heights - bias
-            points[moves], heights[moves] = candidates[moves], reached[moves]
+            if walks[step]:
+                states[step] += points
+                weighed[step] = weigh(states[step])
+            elif step not in weighed:
+                ahead = step + np.flatnonzero(~walks[step:])[:batch]
+                weighed.update(zip(ahead.tolist(), weigh(states[ahead]), strict=True))
+            reached = weighed.pop(step)
+            gain, bias = (reached - current).T
+            moves = log_uniform[step] < (gain if walks[step] else gain - bias)
+            points[moves], current[moves] = states[step, moves], reached[moves]
             states[step] = points
-            if not walks:
-                accepted.append(moves.mean())
+            accepted += 0 if walks[step] else np.count_nonzero(moves)
             bar.advance()
-    return states, float(np.mean(accepted))
+    return states, accepted / CHAINS / np.count_nonzero(~walks)
+
+
+def _strides(earlier: Any, rng: np.random.Generator) -> Floats:
+    one, other = earlier[rng.integers(len(earlier), size=(2, CHAINS))]
+    return 10 ** rng.uniform(-1.3, 0.3, (CHAINS, 1)) / math.sqrt(one.shape[1]) * (one - other)
