@@ -16,7 +16,7 @@ from actkit.distributions.counts import Count
 
 def check_count(count: Any) -> None:
     """Refuse anything but a distribution on the whole numbers."""
-    require_distribution("count", count)
+    require_distribution("count", count, "Write, say, ak.Poisson(300) for 300 expected claims.")
     if isinstance(count, Mixture):
         for part in count.components:
             check_count(part)

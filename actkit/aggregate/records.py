@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments, display
+from actkit.aggregate.limits import limit_doubts, read_limits, under_limits
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, NegativeBinomial, Poisson
+from actkit.distributions.base import require_distribution
 from actkit.doubts import Doubt, collect_doubts, warn
 from actkit.fitting.fitted import fit_quietly
 from actkit.losses import LossTable
@@ -18,7 +20,10 @@ from actkit.losses.trends import slope_of
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Experience:
-    """The result of `experience`: `amounts` in next year's money, and `counts` of them by year."""
+    """The result of `experience`: `amounts` in next year's money, and `counts` of them by year.
+
+    `censored` is True for each amount that stopped at its policy limit: pass it to a fit.
+    """
 
     amounts: pd.Series
     counts: pd.Series
@@ -26,11 +31,21 @@ class Experience:
     notes: tuple[str, ...]
     _trend: bool
     _set_aside: str
+    censored: pd.Series
+    _limits: Floats
 
     def next_count(self, count_fit: Any = None) -> Distribution:
         """Return next year's number of claims, from `count_fit` or from a redrawn copy of it."""
         fitted = self.count_fit if count_fit is None else count_fit
         return fitted.at({"year": 0.0}) if self._trend else fitted.distribution
+
+    def capped(self, loss: Distribution) -> Distribution:
+        """Return next year's payment on a `loss`, under the limits that the claims had.
+
+        The limits do not grow with prices, and are taken to be unrelated to the size of the loss.
+        More than 20 different ones are put into bands, each at its median.
+        """
+        return under_limits(require_distribution("loss", loss), self._limits)
 
     def __repr__(self) -> str:
         first, last = self.counts.index[[0, -1]]
@@ -38,6 +53,7 @@ class Experience:
             f"Claims a year: {', '.join(map('{:,}'.format, self.counts.tail(30)))}",
             f"Next year: {self.next_count()!r}",
             self._set_aside,
+            f"Claims at their limit: {self.censored.sum():,}." * bool(self.censored.any()),
         ]
         return display.as_text(f"{self.amounts.size:,} claims, {first} to {last}", lines)
 
@@ -51,6 +67,7 @@ def experience(
     inflation: float = 0.0,
     exposure: Mapping[int, float] | pd.Series | None = None,
     trend: bool = False,
+    limit: Any = None,
 ) -> Experience:
     """Restate past claims for the year after the last, and fit the number of them in a year.
 
@@ -59,6 +76,8 @@ def experience(
     rest are counted as set aside. `exposure` gives the size of the book in each year and in the
     next (which is otherwise the last's). With `trend`, the claim rate changes by a fitted
     percentage each year. The count is Poisson or negative binomial, whichever has the lower AIC.
+    `limit` is the policy limit, one number or a column in which a blank is none. An amount that
+    equals it is censored, and one above it is taken to be the whole loss.
 
     Counts or amounts that drift, and a year with far too few claims, raise a doubt.
 
@@ -71,19 +90,20 @@ def experience(
         raise ValueError(f"inflation is a yearly rate, not {growth:g}. For 5%, write 0.05.")
     arguments.one_of("trend", trend, [True, False])
     with collect_doubts() as doubts:
-        claims, years, unusable = _claims(amounts, when, events)
+        claims, years, unusable = _claims(amounts, when, events, limit)
     restated = claims["amount"] * (1 + growth) ** (years[-1] + 1 - claims["year"])
     kept = claims.assign(amount=restated)[restated > above]
     if kept.empty:
         raise ValueError(f"No claim exceeds above={above:g}. Lower it, or check the amounts.")
     counts = kept.groupby("year").size().reindex(years, fill_value=0).rename("claims")
     sizes = _sizes(exposure, years)
+    capped = kept.assign(amount=np.minimum(kept["amount"], kept["limit"]))  # alike in every year
 
     # A trend is looked for below, in counts and amounts apart. Exposure allows for a part year.
     answered = {"trend"} if exposure is None else {"trend", "part_year"}
     doubts = [_with_cure(doubt) for doubt in doubts if doubt.code not in answered]
-    doubts += _count_doubts(counts, sizes, trend) + _amount_doubts(kept, growth)
-    doubts += _limit_doubts(claims["amount"]) if growth else []
+    doubts += _count_doubts(counts, sizes, trend) + _amount_doubts(capped, growth)
+    doubts += limit_doubts(claims, bool(growth))
     count_fit = _fit_counts(counts, None if exposure is None else sizes, trend)
     warn(*doubts)
     small = f"no larger than {above:g}" if above else "for nothing"
@@ -91,11 +111,12 @@ def experience(
     listed = "; ".join(f"{count:,} {reason}" for reason, count in reasons.items() if count)
     set_aside = f"Claims set aside: {listed or 'none'}."
     column = kept["amount"].rename(arguments.name_of(amounts, "amount")).reset_index(drop=True)
-    return Experience(column, counts, count_fit, tuple(doubts), trend, set_aside)
+    limits = kept["censored"].reset_index(drop=True), kept["limit"].to_numpy()
+    return Experience(column, counts, count_fit, tuple(doubts), trend, set_aside, *limits)
 
 
-def _claims(amounts: Any, when: Any, events: Any) -> tuple[pd.DataFrame, Any, int]:
-    """Return each claim's year and amount, every year of the record, and the rows left out."""
+def _claims(amounts: Any, when: Any, events: Any, limit: Any) -> tuple[pd.DataFrame, Any, int]:
+    """Return the claims, every year of the record, and the rows left out."""
     given = {"when": when} | ({} if events is None else {"events": events})
     values = arguments.floats("amounts", amounts)
     for name, column in given.items():
@@ -104,13 +125,18 @@ def _claims(amounts: Any, when: Any, events: Any) -> tuple[pd.DataFrame, Any, in
     arguments.refuse_mismatch(amounts=amounts, **given)
     rows = pd.DataFrame({name: pd.Series(column).array for name, column in given.items()})
     usable = (values >= 0) & rows["when"].notna()
+    # A table keeps only its own columns, and may reorder the rows: the limits go as a label.
     table = LossTable.from_years(
-        rows.assign(amount=values)[usable], year="when", event=None if events is None else "events"
+        rows.assign(amount=values, policy=read_limits(limit, amounts))[usable],
+        year="when",
+        event=None if events is None else "events",
     )
     units, frame = table._units("loss" if events is None else "event"), table.frame
     years = frame["year"].iloc[0] - frame["scenario"].iloc[0] + np.arange(table.n_scenarios)
-    totals = units.sums(frame["amount"].to_numpy())
-    claims = pd.DataFrame({"year": years[units.scenario], "amount": totals})
+    paid, limits = frame["amount"].to_numpy(), frame["policy"].to_numpy(dtype=float)
+    claims = pd.DataFrame({"year": years[units.scenario], "amount": units.sums(paid)})
+    claims["limit"] = units.sums(limits)
+    claims["censored"] = units.sums(np.isclose(paid, limits, rtol=1e-6, atol=0) * 1.0) > 0
     return claims, years, int((~usable).sum())
 
 
@@ -214,16 +240,3 @@ def _amount_doubts(claims: pd.DataFrame, inflation: float) -> list[Doubt]:
         f"recorded moved (it runs from {low} to {high}), raise above."
     )
     return [Doubt("inflation", sentence)]
-
-
-def _limit_doubts(as_paid: pd.Series) -> list[Doubt]:
-    """Restating scatters a pile at a policy limit, so that no later fit could notice it."""
-    ties = as_paid.value_counts().sort_index().tolist()
-    if len(ties) < 2 or ties[-1] < max(3, 2 * ties[-2] + 1):
-        return []
-    sentence = (
-        f"{ties[-1]:,} claims equal the largest, {as_paid.max():,.6g}. If that is a policy limit, "
-        "inflation has moved it too, and a fitted tail will be too light. If the limit stays, cap "
-        "next year's claims at it, and fit a tail only with those claims marked as censored."
-    )
-    return [Doubt("pile_at_maximum", sentence)]

@@ -190,7 +190,10 @@ class Distribution(Formulas):
             object.__setattr__(self, name, check(name, getattr(self, name)))
 
 
-def require_distribution(name: str, value: Any) -> Distribution:
+_EXAMPLE = "Write, say, ak.Gamma(alpha=2, theta=500), or ak.SimulatedDistribution(values)."
+
+
+def require_distribution(name: str, value: Any, cure: str = _EXAMPLE) -> Distribution:
     """Return `value` if it is a distribution, and otherwise say how to make one."""
     if isinstance(value, Distribution):
         return value
@@ -199,7 +202,5 @@ def require_distribution(name: str, value: Any) -> Distribution:
         cure = advice
     elif hasattr(value, "distribution"):
         cure = "From a fit, pass its .distribution."
-    else:
-        cure = "Write, say, ak.Gamma(alpha=2, theta=500), or ak.SimulatedDistribution(values)."
     given = f"the family {value.__name__}" if isinstance(value, type) else type(value).__name__
     raise ValueError(f"{name} must be a distribution, not {given}. {cure}")

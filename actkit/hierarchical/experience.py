@@ -94,7 +94,15 @@ def link_claims(
     np.add.at(wide, (accident, kind), amounts)
     owner = np.zeros(len(wide), dtype=np.intp)
     owner[accident] = rows
-    if repeats := len(claims) - np.count_nonzero(wide):
+    if copies := _copies(rows, kind, amounts):
+        sentence = (
+            f"{copies:,} of the {len(claims):,} claim rows repeat another's policy, type and exact "
+            "amount, and all are counted. If the file holds claims twice, prices are too high: "
+            "pass claims.drop_duplicates()."
+        )
+        notes.append(doubt := Doubt("repeated_rows", sentence))
+        warn(doubt)
+    elif repeats := len(claims) - np.count_nonzero(wide):
         sentence = (
             f"{repeats:,} claim rows repeat the policy, event and type of another row, and were "
             "added to it as parts of one claim. If they are separate accidents, pass event=None."
@@ -134,6 +142,13 @@ def read_amounts(claims: pd.DataFrame, amount: Any) -> Floats:
     cure = "A severity describes positive amounts: remove nil claims, and net recoveries off first."
     arguments.refuse_rows(name, column, amounts <= 0, "is zero or less", cure)
     return amounts
+
+
+def _copies(rows: NDArray[np.intp], kind: NDArray[np.intp], amounts: Floats) -> int:
+    """Count the repeated rows, if most claims recur and amounts vary too much for coincidence."""
+    times = pd.DataFrame({"row": rows, "kind": kind, "amount": amounts}).value_counts()
+    varied = np.unique(amounts).size > max(10, 3 * np.bincount(rows).mean(), times.size / 50)
+    return amounts.size - times.size if varied and (times > 1).mean() > 0.5 else 0
 
 
 def _refuse_many_types(column: str, count: int) -> None:

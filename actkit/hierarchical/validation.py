@@ -14,7 +14,6 @@ from actkit.doubts import Doubt, codes, warn
 from actkit.fitting.fitted import Fit
 from actkit.hierarchical.hierarchy import Hierarchy
 from actkit.hierarchical.layers import Sizes
-from actkit.hierarchical.layers.policies import refuse_other_index
 
 
 def compare_fits(fits: Mapping[str, Any]) -> pd.DataFrame:
@@ -144,11 +143,9 @@ def _paired(**columns: Any) -> list[Floats]:
     if len({len(array) for array in arrays}) > 1:
         sizes = {name: len(array) for name, array in zip(columns, arrays, strict=True)}
         raise ValueError(f"Give one value for each policy. The lengths differ: {sizes}.")
-    labelled = [values for values in columns.values() if isinstance(values, pd.Series)]
+    arguments.refuse_mismatch(**columns)
     for (name, values), array in zip(columns.items(), arrays, strict=True):
         arguments.refuse_rows(name, values, array < 0, "is negative", "Correct those rows.")
-        if isinstance(values, pd.Series):
-            refuse_other_index(name, values, labelled[0])
     return arrays
 
 

@@ -11,6 +11,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, elementwise, require_distribution
 from actkit.distributions.truncated import Truncated
+from actkit.doubts import Doubt, warn
 from actkit.losses.payments import FunctionOfLoss
 from actkit.losses.slices import Slices
 
@@ -56,6 +57,12 @@ class Coverage:
             raise ValueError(
                 f"inflation must be above -1, not {inflation:g}. For a fall of 5%, write -0.05."
             )
+        if inflation >= 2:
+            sentence = (
+                f"inflation={inflation:g} makes every loss {1 + inflation:g} times as large. "
+                f"For {inflation:g}%, write {inflation / 100:g}."
+            )
+            warn(Doubt("inflation", sentence))
         object.__setattr__(self, "deductible", deductible)
         object.__setattr__(self, "limit", limit)
         object.__setattr__(self, "coinsurance", arguments.probability("coinsurance", share))

@@ -97,3 +97,37 @@ def test_events_are_added_up_and_what_is_left_out_is_counted():
 def test_bad_arguments(terms, message):
     with pytest.raises(ValueError, match=message):
         experience(*book([5, 5]), **terms)
+
+
+def limited_book(limits):
+    rng, when = np.random.default_rng(4), np.repeat(YEARS, 2000)
+    limit = rng.choice(limits, when.size)
+    losses = ak.Lognormal(7, 1).sample(when.size, rng=rng) * 1.06 ** (when - 2020)
+    return np.fmin(losses, limit), when, limit
+
+
+@pytest.mark.parametrize("limits", [[3000], [1000, 5000, np.nan], np.geomspace(500, 1e5, 400)])
+def test_limits_by_row_censor_the_claims_and_cap_next_years(limits):
+    paid, when, limit = limited_book(limits)
+    record = experience(paid.astype("float32"), when, inflation=0.06, limit=limit)
+    assert record.censored.sum() == (paid == limit).sum()
+    fitted = ak.fit(record.amounts, ak.Lognormal, censored=record.censored)
+    assert list(fitted.params.values()) == pytest.approx([7, 1], abs=0.03)
+    truth, caps = ak.Lognormal(7, 1), np.nan_to_num(limit, nan=np.inf)
+    for retention in (0, 2000):
+        layer = np.maximum(truth.limited_mean(caps) - truth.limited_mean(retention), 0).mean()
+        assert record.capped(truth).stop_loss(retention) == pytest.approx(layer, rel=0.01)
+
+
+def test_a_pile_names_limit_and_a_limit_inside_an_event_is_doubted():
+    paid, when, _ = limited_book([3000])
+    with collect_doubts() as doubts:
+        experience(paid, when, inflation=0.06)
+    assert any("Give limit=" in doubt for doubt in doubts)
+    assert not experience(paid, when, inflation=0.06, limit=3000).notes
+    with collect_doubts() as doubts:
+        pairs = experience(paid, when, inflation=0.06, limit=3000, events=np.arange(paid.size) // 2)
+    assert "limit_within_event" in codes(doubts)
+    assert pairs.capped(ak.Lognormal(7, 1)).support[1] == 6000
+    with pytest.raises(ValueError, match="limit.*zero or less.*blank"):
+        experience(paid, when, limit=0)

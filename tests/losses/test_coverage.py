@@ -90,3 +90,9 @@ def test_a_payment_far_in_the_tail():
 def test_bad_terms(make, words):
     with pytest.raises(ValueError, match=words):
         make()
+
+
+def test_inflation_in_percent_is_doubted():
+    with pytest.warns(ak.DoubtWarning, match="For 5%, write 0.05"):
+        ak.Coverage(500, inflation=5)
+    assert ak.Coverage(500, inflation=0.05).pay(1000) == 550

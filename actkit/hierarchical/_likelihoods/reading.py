@@ -21,7 +21,6 @@ from actkit.hierarchical.layers.policies import (
     read_counts,
     read_exposure,
     read_term,
-    refuse_other_index,
     values_of,
 )
 
@@ -161,7 +160,7 @@ def read_accidents(accidents: pd.DataFrame, amounts: Sequence[str] | pd.DataFram
     if not isinstance(accidents, pd.DataFrame) or len(accidents) == 0:
         raise ValueError("accidents must be a DataFrame with a row for each accident.")
     if isinstance(amounts, pd.DataFrame):
-        refuse_other_index("amounts", amounts, accidents)
+        arguments.refuse_other_labels("amounts", amounts.index, "accidents", accidents.index)
         columns = [column for _, column in amounts.items()]
     else:
         names = [amounts] if isinstance(amounts, str) else amounts

@@ -56,11 +56,12 @@ def explore_portfolio(
         matrix = model.copula.matrix(size)
         if correlation is not None:
             matrix = correlation + (1 - correlation) * np.eye(size)
-        copula = Copula() if family == "independence" else Copula(family, matrix, df)
-        return sketch.complete(copula).amount
+        return sketch.complete(Copula(family, matrix, df)).amount
 
     def total(cover: Coverage, family: str, df: float, correlation: Any) -> SimulatedDistribution:
-        losses = amounts(family, df if family == "t" else math.inf, correlation)
+        losses = sketch.losses.amount  # kept anyway, so it takes no place in the cache
+        if family != "independence":
+            losses = amounts(family, df if family == "t" else math.inf, correlation)
         return SimulatedDistribution(np.bincount(scenario, cover.pay(losses), years), sampling)
 
     own_df = model.copula.df if model.copula.family == "t" else ASSUMED_DF

@@ -43,17 +43,9 @@ def values_of(table: pd.DataFrame, name: str, source: Any) -> pd.Series:
             "Give a column name, or one value for each row."
         )
     if isinstance(source, pd.Series):
-        refuse_other_index(name, source, table)
+        arguments.refuse_other_labels(name, source.index, "table", table.index)
         return source
     return pd.Series(np.asarray(source), table.index, name=name)
-
-
-def refuse_other_index(name: str, values: Any, other: Any) -> None:
-    if not values.index.equals(other.index):
-        raise ValueError(
-            f"{name} is indexed differently from the rows it goes with, so they may not line up. "
-            "Reindex it, or pass .to_numpy() if the order is right."
-        )
 
 
 def named_column(table: pd.DataFrame, name: str, cure: str) -> pd.Series:

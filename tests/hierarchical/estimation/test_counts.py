@@ -163,7 +163,7 @@ def test_means_follow_the_exposure_however_it_is_given():
     for exposure in [(), ["Exposure"], [table["exposure"]], [[0.1, 0.2, 0.3, 0.4]]]:
         np.testing.assert_allclose(layer.mean(table, *exposure), [0.2, 0.4, 0.6, 0.8], rtol=1e-6)
     np.testing.assert_allclose([layer.mean(table, 1.0), layer.mean(table[["n"]])], 2, rtol=1e-6)
-    with pytest.raises(ValueError, match="indexed differently.*Reindex"):
+    with pytest.raises(ValueError, match="different row labels.*sorted"):
         layer.mean(table, table["exposure"][::-1])
     with pytest.raises(ValueError, match="exposure is missing or negative"):
         layer.mean(table, -1)

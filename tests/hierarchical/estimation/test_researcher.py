@@ -113,3 +113,16 @@ def test_intervals_cover_the_truth():
     coverage = pd.Series(np.mean(covered, axis=0)).groupby(kinds).mean()
     print(coverage.round(3))
     assert coverage.between(0.88, 0.99).all()
+
+
+@pytest.mark.parametrize("step", [None, -3])
+def test_a_claims_file_exported_twice_is_doubted_and_a_rounded_one_is_not(step):
+    rng, policies = np.random.default_rng(1), pd.DataFrame({"policy": np.arange(200)})
+    amounts = rng.lognormal(8, 1, 400)
+    amounts = amounts if step is None else amounts.round(step) + 1000
+    claims = pd.DataFrame({"policy": rng.integers(200, size=400), "amount": amounts})
+    twice, plain = pd.concat([claims, claims]), {"event": None, "claim_type": None}
+    assert not ak.hierarchical.link_claims(policies, claims, **plain).notes
+    with pytest.warns(ak.DoubtWarning, match="twice.*drop_duplicates"):
+        ak.hierarchical.link_claims(policies, twice, **plain)
+    assert not ak.hierarchical.link_claims(policies, twice.drop_duplicates(), **plain).notes

@@ -49,5 +49,5 @@ def test_bad_input_names_its_cause():
         ordered_lorenz([0, 0], [1, 2])
     with pytest.raises(ValueError, match="score is infinite"):
         ordered_lorenz([0, 1], [1, np.inf])
-    with pytest.raises(ValueError, match="indexed differently"):
+    with pytest.raises(ValueError, match="different row labels"):
         calibration(pd.Series([1, 2], [0, 1]), pd.Series([1, 2], [1, 0]))

@@ -1,0 +1,57 @@
+"""Policy limits in a claims file: which claims reached them, and what they do to next year's."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from actkit import arguments
+from actkit.arguments import Floats
+from actkit.distributions import Distribution, Mixture
+from actkit.doubts import Doubt
+from actkit.losses import Coverage
+
+_MOST_LIMITS = 20
+
+
+def read_limits(limit: Any, amounts: Any) -> Floats:
+    """Return each row's limit. A blank is none, and so infinite."""
+    arguments.refuse_mismatch(amounts=amounts, limit=limit)
+    given = arguments.floats("limit", np.inf if limit is None else limit)
+    limits = np.broadcast_to(np.where(np.isnan(given), np.inf, given), np.shape(amounts))
+    cure = "Leave it blank where a policy has no limit."
+    arguments.refuse_rows("limit", amounts, limits <= 0, "is zero or less", cure)
+    return limits
+
+
+def under_limits(loss: Distribution, limits: Floats) -> Distribution:
+    """Return the distribution of min(X, L), where L is one of `limits`, picked independently."""
+    bands, finite = limits.copy(), np.isfinite(limits)
+    if np.unique(limits).size > _MOST_LIMITS:
+        logs = np.log(limits[finite])
+        bands[finite] = np.digitize(logs, np.linspace(logs.min(), logs.max(), _MOST_LIMITS)[:-1])
+    groups = [limits[bands == band] for band in np.unique(bands)]
+    parts = [Coverage(limit=np.median(group)).per_loss(loss) for group in groups]
+    return Mixture(parts, [g.size / limits.size for g in groups]) if parts[1:] else parts[0]
+
+
+def limit_doubts(claims: pd.DataFrame, restated: bool) -> list[Doubt]:
+    """Doubt limits that were not given, or that cut only part of an event."""
+    if partly := (claims["censored"] & (claims["amount"] < 0.999 * claims["limit"])).sum():
+        sentence = (
+            f"In {partly:,} events only some claims reached their limits. Next year's events are "
+            "capped at the sum of their limits, so the largest are too high. Without events=, "
+            "each claim is capped at its own."
+        )
+        return [Doubt("limit_within_event", sentence)]
+    # Restating scatters a pile at a limit, so that no later fit could notice it.
+    as_paid = claims["amount"][~claims["censored"]]
+    ties = as_paid.value_counts().sort_index().tolist()
+    if not restated or len(ties) < 2 or ties[-1] < max(3, 2 * ties[-2] + 1):
+        return []
+    sentence = (
+        f"{ties[-1]:,} claims equal the largest, {as_paid.max():,.6g}. If that is a policy limit, "
+        "inflation has moved it too, and a fitted tail will be too light. Give limit=, a number "
+        "or a column, and fit a tail with those claims marked as censored."
+    )
+    return [Doubt("pile_at_maximum", sentence)]
