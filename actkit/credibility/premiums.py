@@ -74,21 +74,28 @@ class Credibility(display.Shown):
 
 
 def buhlmann_straub(
-    table: pd.DataFrame, risk: Any, ratio: Any, weight: Any = None, *, period: Any = None
+    table: pd.DataFrame,
+    risk: Any,
+    ratio: Any,
+    weight: Any = None,
+    *,
+    period: Any = None,
+    growth: float = 0.0,
 ) -> Credibility:
     """Estimate each risk's mean from a table with one row for each risk and period.
 
     The arguments name columns. `ratio` is the experience for one unit of `weight`, such as claims
     per vehicle; with no weights this is Bühlmann's model. Risks may cover different periods, and a
     row with no weight or no ratio is a gap in the record. Give `period` to have the record checked
-    for a trend, which the model would mistake for chance.
+    for a trend, which the model would mistake for chance. `growth`, a rate for one period, then
+    restates every ratio at the level of the period after the last.
 
     >>> from actkit import datasets
     >>> states = datasets.load("hachemeister")
     >>> buhlmann_straub(states, "state", "average_claim", "claims").premiums.round().tolist()
     [2055.0, 1524.0, 1793.0, 1443.0, 1603.0]
     """
-    names, i, x, m, notes = read_records(table, risk, ratio, weight, period)
+    names, i, x, m, notes = read_records(table, risk, ratio, weight, period, growth)
 
     # Risk i has n_i periods, total weight m_i, and weighted mean X_i.
     n_i = np.bincount(i, minlength=len(names))

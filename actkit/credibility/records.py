@@ -8,6 +8,7 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.credibility.periods import periods_ago
 from actkit.doubts import Doubt
 
 
@@ -21,8 +22,14 @@ class Records(NamedTuple):
     notes: list[str]
 
 
-def read_records(table: pd.DataFrame, risk: Any, ratio: Any, weight: Any, period: Any) -> Records:
-    """Pick the columns, set the gaps aside, and say what was done."""
+def read_records(
+    table: pd.DataFrame, risk: Any, ratio: Any, weight: Any, period: Any, growth: float
+) -> Records:
+    """Pick the columns, set the gaps aside, restate the ratios, and say what was done."""
+    if not -0.5 < (growth := arguments.number("growth", growth)) < 1:
+        raise ValueError(f"growth is a rate for one period, not {growth:g}. For 5%, write 0.05.")
+    if growth and period is None:
+        raise ValueError("growth needs period, the column that says when each row was.")
     labels = arguments.column(table, risk)
     x = arguments.floats(str(ratio), arguments.column(table, ratio))
     m = np.ones(len(table))
@@ -32,7 +39,7 @@ def read_records(table: pd.DataFrame, risk: Any, ratio: Any, weight: Any, period
         (risk, labels.isna(), "is missing", "Name the risk, or leave the row out."),
         (weight, (m < 0) | np.isinf(m), "is negative or infinite", "A weight is an exposure."),
         (weight, np.isnan(m) & ~np.isnan(x), "is missing", "Fill it in, or leave the row out."),
-        (ratio, np.isinf(x), "is infinite", "Was a loss divided by an exposure of zero?"),
+        (ratio, np.isinf(x), "is infinite", "If its weight is zero, make it blank."),
     ]:
         arguments.refuse_rows(str(name), table, bad, problem, cure)
 
@@ -48,13 +55,17 @@ def read_records(table: pd.DataFrame, risk: Any, ratio: Any, weight: Any, period
             "If a blank means that there were no losses, fill it with 0."
         )
         records.notes.append(Doubt("left_out", sentence))
+    if weight is not None:
+        records.notes.extend(_totals(records, ratio, weight))
     if period is not None:
         periods = arguments.column(table, period)[kept]
         arguments.refuse_rows(str(period), periods, periods.isna(), "is missing", "Fill it in.")
         repeated = pd.DataFrame({"risk": records.risk, "period": periods}).duplicated()
         cure = "Combine them into one row, with their total weight and weighted mean ratio."
         arguments.refuse_rows(str(period), periods, repeated, "repeats within a risk", cure)
-        records.notes.extend(_trend(records, pd.factorize(periods, sort=True)[0], ratio))
+        ago = periods_ago(periods)
+        records = records._replace(ratio=records.ratio * (1 + growth) ** ago)
+        records.notes.extend(_trend(records, -ago, ratio, growth))
     return records
 
 
@@ -72,12 +83,33 @@ def _refuse_too_few(records: Records, risk: Any) -> None:
         )
 
 
-def _trend(records: Records, time: np.ndarray, ratio: Any) -> list[Doubt]:
+def _totals(records: Records, ratio: Any, weight: Any) -> list[Doubt]:
+    """Doubt ratios that are nearly proportional to the size of the risk."""
+    risks = pd.DataFrame({"x": records.ratio, "m": records.weight}).groupby(records.risk).mean()
+    if len(risks) < 4 or risks["x"].mean() <= 0:
+        return []
+    x, m = (risks / risks.mean() - 1).to_numpy().T
+    if m.std() < 0.2 or (slope := m @ x / (m @ m)) < 0.7:
+        return []
+    spare, residual = len(risks) - 2, x - slope * m
+    plain, robust = residual @ residual / spare / (m @ m), np.sum((m * residual / (m @ m)) ** 2)
+    if slope < special.stdtrit(spare, 0.9995) * np.sqrt(max(plain, robust)):
+        return []
+    sentence = (
+        f"{ratio} is nearly proportional to {weight}, as a total would be. It is taken as the "
+        f"experience of one unit of weight. If it holds totals, divide it by {weight}."
+    )
+    return [Doubt("totals", sentence)]
+
+
+def _trend(records: Records, time: Floats, ratio: Any, growth: float) -> list[Doubt]:
     """Test for a slope that all risks share, each about its own mean."""
     _, i, x, m, _ = records
     weights = np.bincount(i, m)[i]
     t, deviation = (v - np.bincount(i, m * v)[i] / weights for v in (time, x))
     spare = x.size - np.unique(i).size - 1
+    if not m @ t**2 or np.abs(deviation).max() <= 1e-12 * np.abs(x).max():
+        return []
     slope = (m * t) @ deviation / (m @ t**2)
     residual = deviation - slope * t
     # Large risks often vary more than the model says, so take the larger of two standard errors.
@@ -88,6 +120,10 @@ def _trend(records: Records, time: np.ndarray, ratio: Any) -> list[Doubt]:
     sentence = (
         f"{ratio} {'rises' if slope > 0 else 'falls'} by about {abs(slope):.3g} a period in the "
         "risks together. The premiums are at the level of the middle period, and the trend is "
-        "counted as chance. Restate every ratio at the level of the period to be priced."
+        "counted as chance. Restate every ratio at the level of the period to be priced"
     )
+    if x.min() < 0:  # a percentage means nothing
+        return [Doubt("trend", f"{sentence}.")]
+    rate = (1 + growth) * np.exp(slope / np.average(x, weights=m)) - 1
+    sentence += f", as growth={rate:.3f} does for the next one."
     return [Doubt("trend", sentence)]

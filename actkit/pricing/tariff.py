@@ -29,7 +29,8 @@ def relativities(fit: Fit, confidence: float = 0.95) -> pd.DataFrame:
     estimates = fit.summary(confidence)[["estimate", "lower", "upper"]]
     factors: dict[str, dict[str, Any]] = {}
     for name, parts in design.columns.items():
-        figures = np.exp(estimates.loc[prefix + name].to_numpy(dtype=float))
+        with np.errstate(over="ignore"):  # a level with no claims has an endless interval
+            figures = np.exp(estimates.loc[prefix + name].to_numpy(dtype=float))
         if len(parts) == 1 and parts[0][0] in design.levels:
             factor, position = parts[0]
             levels = [str(level) for level in design.levels[factor]]
@@ -74,4 +75,5 @@ def _title(factor: str, design: Design) -> str:
     """A factor's name without its C(...), if that leaves no doubt."""
     [first, *others] = expressions.variables(factor)
     plain = factor.replace("`", "") in (first, f"C({first})")
-    return first if plain and not others and first not in design.columns else factor
+    title = first if plain and not others and first not in design.columns else factor
+    return "C(Base)" if title == "Base" else title

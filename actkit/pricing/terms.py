@@ -11,6 +11,8 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
+from actkit.distributions.recorded import Recorded
+from actkit.distributions.truncated import Truncated
 from actkit.doubts import Doubt, warn
 
 
@@ -45,6 +47,7 @@ def increased_limit_factors(loss: Distribution, limits: ArrayLike, *, basic: flo
     """
     u = _amounts("limits", limits)
     whole = _base(loss, arguments.positive("basic", basic), "basic")
+    _doubt_beyond(loss, u.max(initial=0.0))
     return pd.Series(loss.limited_mean(u) / whole, pd.Index(u, name="limit"), name="factor")
 
 
@@ -100,17 +103,14 @@ def exposure_rate(
     u, expected = np.broadcast_arrays(
         _amounts("policy_limits", policy_limits), _amounts("expected_losses", expected_losses)
     )
+    cure = "Give each policy's premium times a loss ratio."
+    arguments.refuse_rows("expected_losses", expected, np.isinf(expected), "is infinite", cure)
     whole = loss.limited_mean(u)
     bad, cure = (whole == 0) | np.isinf(whole), "Give each policy a finite limit above zero."
     arguments.refuse_rows("policy_limits", policy_limits, bad, "leaves no finite cost", cure)
     with np.errstate(all="ignore"):
         share = np.maximum(loss._layer_mean(np.minimum(u, bottom), np.minimum(u, top)), 0) / whole
-    if loss.support[1] < min(top, u.max()):
-        sentence = (
-            f"No loss can exceed {loss.support[1]:,.6g}, so the part of the layer above that is "
-            "priced at nothing. Use a fitted distribution whose tail reaches it."
-        )
-        warn(Doubt("beyond_data", sentence))
+    _doubt_beyond(loss, min(top, u.max()))
     labelled = [v.index for v in (policy_limits, expected_losses) if isinstance(v, pd.Series)]
     columns = {
         "policy_limit": u,
@@ -119,6 +119,15 @@ def exposure_rate(
         "to_layer": expected * share,
     }
     return pd.DataFrame(columns, labelled[0] if labelled else None)
+
+
+def _doubt_beyond(loss: Distribution, top: float) -> None:
+    if loss.support[1] < top:
+        sentence = (
+            f"No loss can exceed {loss.support[1]:,.6g}, so cover above that is priced at "
+            "nothing. Use a fitted distribution whose tail reaches it."
+        )
+        warn(Doubt("beyond_data", sentence))
 
 
 def _amounts(name: str, values: Any) -> Floats:
@@ -138,4 +147,10 @@ def _base(loss: Distribution, limit: float, name: str) -> float:
         raise ValueError(
             f"{loss!r} has an infinite mean, so it has no shares. Give a finite {name}."
         )
+    if isinstance(loss, Recorded | Truncated) and loss.support[0] > 0:
+        sentence = (
+            f"loss leaves out the losses below {loss.support[0]:,.6g}, and these shares need the "
+            "ground-up loss. From a truncated fit, pass .distribution in place of .recorded."
+        )
+        warn(Doubt("truncated", sentence))
     return whole

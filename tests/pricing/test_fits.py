@@ -128,3 +128,11 @@ def test_relativities_of_codes_slopes_and_interactions(motor):
 def test_relativities_need_a_regression():
     with pytest.raises(ValueError, match="formula="):
         relativities(ak.fit([1, 2, 4], ak.Poisson))
+
+
+def test_a_level_with_no_claims_in_a_factor_called_base():
+    table = pd.DataFrame({"Base": list("aabbcc"), "n": [3, 5, 7, 9, 0, 0]})
+    with pytest.warns(ak.DoubtWarning, match="no claims"):
+        fit = ak.fit("n", ak.Poisson, formula="Base", table=table)
+    found = ak.pricing.relativities(fit)["relativity"]
+    assert found.tolist() == pytest.approx([4, 1, 2, 0], abs=1e-4)

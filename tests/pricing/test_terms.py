@@ -60,3 +60,22 @@ def test_a_layer_above_the_largest_loss_is_doubted():
 def test_bad_arguments(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_limit_above_all_the_data_is_doubted():
+    with pytest.warns(ak.DoubtWarning, match="No loss can exceed 7,000"):
+        pricing.increased_limit_factors(OBSERVED, [1000, 50_000], basic=1000)
+
+
+def test_the_recorded_loss_is_not_the_ground_up_loss():
+    losses = ak.Exponential(1000).sample(20_000, rng=1)
+    fit = ak.fit(losses[losses > 500], ak.Exponential, truncation=500)
+    with pytest.warns(ak.DoubtWarning, match=r"pass \.distribution"):
+        pricing.loss_elimination_ratios(fit.recorded, [1000])
+    cured = pricing.loss_elimination_ratios(fit.distribution, [1000])
+    assert cured.item() == approx(1 - np.exp(-1), rel=0.02)
+
+
+def test_an_infinite_expected_loss_is_refused():
+    with pytest.raises(ValueError, match="expected_losses is infinite"):
+        pricing.exposure_rate(OBSERVED, [1000], [np.inf], retention=100, limit=100)
