@@ -12,6 +12,7 @@ from actkit import arguments
 from actkit.arguments import Floats, Seed
 from actkit.doubts import Doubt, warn
 from actkit.evt._numerics.dates import local_dates
+from actkit.fitting.untidy import pile
 
 PERIODS = {"year": "Y", "quarter": "Q", "month": "M", "week": "W", "day": "D"}
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
@@ -63,7 +64,21 @@ def block_maxima(
     else:
         ordered = arguments.generator(rng).permutation(values) if shuffle else values
         maxima = _by_count(ordered, size, n_blocks)
+    warn(*_lower_limits(values))
     return maxima.rename(getattr(data, "name", None))
+
+
+def _lower_limits(values: Floats) -> Iterator[Doubt]:
+    """A fit sees a pile at the highest limit in the maxima, but not what lower limits hid."""
+    inner = values[(values > np.median(values)) & (values < values.max())]
+    distinct, ties = np.unique(inner, return_counts=True)
+    if distinct.size > 1 and pile(distinct, ties.astype(float)):
+        yield Doubt(
+            "pile_at_maximum",
+            "Many values are piled at an amount that others exceed. If policy limits vary, a loss "
+            "stopped at a low one may have been its block's largest, so the maxima are too low, "
+            "even with censored=. Use peaks_over_threshold on all the values, with censored=.",
+        )
 
 
 def _by_count(values: Floats, size: int | None, n_blocks: int | None) -> pd.Series:

@@ -11,6 +11,7 @@ from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
 from actkit.evt._numerics import checks
 from actkit.evt._numerics.periods import NO_MAXIMUM, checked_periods, checked_row, level_table
+from actkit.evt._numerics.record import mostly_censored
 from actkit.evt.extremes import return_level
 from actkit.evt.tail_fit import TailFit
 from actkit.fitting.fitted import Fit
@@ -47,6 +48,13 @@ def return_levels(
     levels = (fit.distribution if row is None else fit.at(row)).isf(1 / counts)
     if not fit.converged:
         warn(NO_MAXIMUM)
+    if mostly_censored(fit.censored):
+        sentence = (
+            f"{fit.censored.sum():,} of the {fit.censored.size:,} maxima are censored, as at a "
+            "policy limit, so the levels rest on the few smallest and may be wrong many times "
+            "over. Use peaks_over_threshold on all the values, with censored=."
+        )
+        warn(Doubt("mostly_censored", sentence))
     if row is None and fit._data.weights is None:
         cure = "Fit the trend, as in formula={'mu': 'year'}, and pass row=."
         warn(*checks.trend(fit.data, -np.inf, cure))

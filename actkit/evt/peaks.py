@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit.doubts import Doubt, codes, warn
 from actkit.evt._numerics import checks
-from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record
+from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record, mostly_censored
 from actkit.evt.clusters import checked_run
 from actkit.evt.diagnostics import varied_sample
 from actkit.evt.tail_fit import TailFit, fit_tail
@@ -109,6 +109,12 @@ def _doubts(tail: TailFit, data: Any) -> Iterator[Doubt]:
         yield Doubt(
             "few_exceedances",
             f"Only {tail.n} values exceed the threshold, so the fit and intervals are rough.",
+        )
+    if mostly_censored(tail.censored):
+        yield Doubt(
+            "mostly_censored",
+            f"{tail.censored.sum():,} of the {tail.n:,} exceedances are censored, so the rest say "
+            "little about the tail beyond the limit. Lower the threshold.",
         )
     if record.formula:
         return

@@ -10,7 +10,7 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record
+from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record, mostly_censored
 from actkit.evt.diagnostics import tail_probability, varied_sample
 
 CANDIDATES = 20
@@ -98,6 +98,9 @@ def plausible_thresholds(record: Record) -> list[float]:
     most = min(values.size // 2, round(3 * values.size ** (2 / 3)))
     candidates = thresholds_leaving(values, most, min(25, max(most, FEWEST_EXCEEDANCES)), 12)
     cuts = list(dict.fromkeys(record.edge(float(cut)) for cut in candidates))
+    # Close under a limit, a few exact values would have to show the shape of all that lies beyond.
+    seen = [cut for cut in cuts if not mostly_censored(record.censored[record.values > cut])]
+    cuts = seen or cuts[:1]
     rows = []
     for cut in cuts:
         with suppress(ValueError):  # Declustering or censoring may leave too few values.

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -68,6 +70,12 @@ def test_the_average_of_lognormal_profiles_is_the_quantile_of_their_mixture():
     assert np.mean([law.cdf(ends) for law in laws], axis=0) == pytest.approx([0.05, 0.95])
 
 
+def test_a_bias_moves_each_profile_by_so_many_standard_errors():
+    biases = np.array([[0.4], [0.1]])
+    ends = np.ravel(averaged([Interval(*stats.norm.ppf([[0.5], [0.05], [0.95]]))] * 2, 0.9, biases))
+    assert stats.norm.cdf(ends - biases).mean(axis=0) == pytest.approx([0.05, 0.95])
+
+
 def test_a_suggested_threshold_widens_the_interval_and_keeps_the_estimate():
     fires = ak.datasets.load("danish_fire")["total"]
     chosen = evt.peaks_over_threshold(fires)
@@ -86,26 +94,36 @@ POPULATIONS = [
 ]  # fmt: skip
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("truth", POPULATIONS, ids=repr)
-@pytest.mark.parametrize("method", ["profile", "posterior"])
-def test_intervals_above_a_suggested_threshold_cover_the_truth(truth, method):
+@cache
+def verdicts(population):
+    """For each method and file: 1 if the interval lies above VaR at 99.9%, -1 if below, else 0."""
+    truth, ends = POPULATIONS[population], {"profile": [], "posterior": []}
     samples, draws = np.random.default_rng(1), np.random.default_rng(2)
-    value, ends = truth.quantile(0.999), []
 
     def var(fit):
         return fit.distribution.isf(0.001 / fit.share)
 
     with collect_doubts():
-        for _ in range(400):
+        for file in range(400):
             fit = evt.peaks_over_threshold(truth.sample(1000, samples))
-            if method == "profile":
-                ends.append(fit.return_levels(1000).iloc[0, 1:].tolist())
-            else:
-                ends.append(ak.propagate(var, fit, n=200, rng=draws, progress=False).interval())
-    lower, upper = np.transpose(ends)
-    rate = np.mean((lower <= value) & (value <= upper))
-    print(truth, method, f"covers {rate}, and is too low in {np.mean(upper < value)}")
-    if isinstance(truth, ak.Gamma) and method == "profile" and 0.9 < rate < 0.92:
-        pytest.xfail("the manual states 91% for this light tail")
-    assert 0.92 <= rate <= 0.98
+            ends["profile"].append(fit.return_levels(1000).iloc[0, 1:].tolist())
+            if file < 200:
+                sure = ak.propagate(var, fit, n=200, rng=draws, progress=False)
+                ends["posterior"].append(sure.interval())
+    found = {name: np.sign(np.array(e) - truth.quantile(0.999)).mean(1) for name, e in ends.items()}
+    for name, sides in found.items():
+        print(truth, name, f"covers {np.mean(sides == 0)}, and is too low in {np.mean(sides < 0)}")
+    return found
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("population", range(len(POPULATIONS)), ids=lambda i: repr(POPULATIONS[i]))
+def test_intervals_above_a_suggested_threshold_cover_the_truth(population):
+    assert 0.92 <= np.mean(verdicts(population)["profile"] == 0) <= 0.98
+
+
+@pytest.mark.slow
+def test_draws_among_the_thresholds_cover_the_truth():
+    """One population's 200 files have a standard error of 1.5 points, and all six of 0.6."""
+    rates = [np.mean(verdicts(i)["posterior"] == 0) for i in range(len(POPULATIONS))]
+    assert 0.92 <= np.mean(rates) <= 0.98 and min(rates) >= 0.9

@@ -1,6 +1,7 @@
 """Peaks over a threshold on rounded, capped, drifting and clustered values."""
 
 import pickle
+import warnings
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -11,6 +12,8 @@ from scipy import optimize, special, stats
 import actkit as ak
 from actkit import evt
 from actkit.doubts import codes, collect_doubts
+from actkit.evt._numerics.record import Record
+from tests.untidy import books
 
 ROUNDED = ak.GPD(2000, 0.1)
 
@@ -76,6 +79,54 @@ def test_limits_below_the_threshold_do_not_shrink_the_share():
     survival = stats.ecdf(stats.CensoredData.right_censored(x, x >= limits)).sf.evaluate
     assert tail.whole_loss.sf([3, 10, 20]) == pytest.approx(survival([3, 10, 20]))
     assert holds(tail.risk_table(0.99), truth.quantile(0.99))
+
+
+def test_varying_limits_leave_no_end_of_an_interval_missing():
+    book = books.simulate("limits")
+    amounts, levels = book.claims["amount"], np.array([0.5, 0.9, 0.99, 0.999])
+    tail = evt.peaks_over_threshold(amounts, censored=amounts >= book.claims["limit"])
+    risks, truth = tail.risk_table(levels), book.loss().ppf(levels)
+    assert risks.notna().all(axis=None)
+    assert ((risks["VaR_lower"] <= truth) & (truth <= risks["VaR_upper"])).all()
+
+
+@pytest.mark.parametrize("p", [0.01, 0.3, 0.9, 0.99])
+def test_a_quantile_below_the_threshold_has_the_interval_of_the_counts(p):
+    x = ak.Pareto(2, 10).sample(150, rng=1).round()
+    assert Record(x, x < 0).quantile_interval(1 - p, 0.95) == (
+        ak.SimulatedDistribution(x).quantile_interval(p)
+    )
+
+
+def test_under_censoring_it_is_near_that_of_kaplan_meiers_band():
+    x, limits = ak.Pareto(2, 10).sample(5000, rng=1), np.resize([2, 5, np.inf], 5000)
+    x, censored = np.minimum(x, limits), x >= limits
+    band = stats.ecdf(stats.CensoredData.right_censored(x, censored)).sf
+    with warnings.catch_warnings(action="ignore"):  # SciPy's band has no last point
+        below, above = band.confidence_interval(0.95)
+    low, high = Record(x, censored).quantile_interval(0.2, 0.95)
+    assert [below.evaluate(low), above.evaluate(high)] == pytest.approx([0.2, 0.2], abs=0.002)
+
+
+@pytest.mark.parametrize(
+    ("flaw", "code"), [("limit", "mostly_censored"), ("limits", "pile_at_maximum")]
+)
+def test_maxima_of_capped_losses_are_doubted_and_peaks_find_the_level(flaw, code):
+    book = books.simulate(flaw)
+    amounts, limits = book.claims["amount"], book.claims["limit"]
+    with collect_doubts() as doubts:
+        tops = evt.block_maxima(amounts, n_blocks=96)
+        evt.return_levels(ak.fit(tops, ak.GEV, censored=tops.isin(limits)), 12)
+    assert code in codes(doubts)
+    tail = evt.peaks_over_threshold(amounts, censored=amounts >= limits)
+    assert holds(tail.return_levels(400), book.loss().isf(1 / 400))
+
+
+def test_a_threshold_close_under_a_limit_is_doubted_and_never_suggested():
+    amounts = books.simulate("limit", seed=1, family="Lognormal").claims["amount"]
+    capped = amounts >= books.LIMIT
+    assert "mostly_censored" in codes(quietly(amounts, 12_000, censored=capped).notes)
+    assert evt.peaks_over_threshold(amounts, censored=capped).risk_table().notna().all(axis=None)
 
 
 def test_inflation_is_doubted_and_a_formula_finds_each_years_tail(inflating):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from actkit.arguments import Floats
@@ -43,17 +44,21 @@ def joint_profile(
         return Interval(quantity(split(np.tile(point, (at.size, 1))), at), ends.lower, ends.upper)
 
 
-def averaged(intervals: Sequence[Interval], confidence: float) -> tuple[Floats, Floats]:
+def averaged(
+    intervals: Sequence[Interval], confidence: float, biases: ArrayLike = 0.0
+) -> tuple[Floats, Floats]:
     """Return the ends at which the models' mean tail area is (1 - confidence) / 2.
 
     A model's profile gives each value x a signed root of the deviance r(x), and a tail area
-    Phi(r(x)). Here r is the curve log(1 + c (x - estimate) / s) / c through that model's estimate
-    and its two ends, which is the shape that a lopsided profile has.
+    Phi(r(x) - bias), where its bias is the mean of r at the truth. Here r is the curve
+    log(1 + c (x - estimate) / s) / c through that model's estimate and its two ends, which is the
+    shape that a lopsided profile has. One model alone keeps its plain profile.
     """
     if len(intervals) == 1:
         return intervals[0].lower, intervals[0].upper
     estimate, lower, upper = np.array(intervals).swapaxes(0, 1)
     outside = (1 - confidence) / 2
+    z = -special.ndtri(outside)
     tiny = 1e-9 * np.ptp(estimate, axis=0) + 1e-300
     below, above = np.maximum(estimate - lower, tiny), np.maximum(upper - estimate, tiny)
     with np.errstate(all="ignore"):
@@ -61,11 +66,14 @@ def averaged(intervals: Sequence[Interval], confidence: float) -> tuple[Floats, 
         c = np.where(np.abs(c) < 1e-9, 1e-9, c)
         s = np.where(c > 0, below / special.exprel(-c), above / special.exprel(c))
         # The average's end lies among the models' own ends.
-        low, high = np.min([lower, upper], axis=1), np.max([lower, upper], axis=1)
+        roots = np.reshape([-1, 1], (2, 1, 1)) + np.divide(biases, z)
+        ends = estimate + s * np.expm1(c * roots) / c
+        low, high = ends.min(axis=1), ends.max(axis=1)
         for _ in range(50):
             x = (low + high) / 2
             root = np.log1p(np.maximum(c * (x[:, None] - estimate) / s, -1)) / c
-            area = special.ndtr(-special.ndtri(outside) * root).mean(axis=1)
+            area = special.ndtr(z * root - biases).mean(axis=1)
             short = area < [[outside], [1 - outside]]
             low, high = np.where(short, x, low), np.where(short, high, x)
-    return x[0], x[1]
+    endless = np.isinf([lower, upper]).any(axis=1)
+    return np.where(endless[0], -np.inf, x[0]), np.where(endless[1], np.inf, x[1])

@@ -39,6 +39,11 @@ def exceedances(values: Floats, threshold: float) -> Floats:
     return above
 
 
+def mostly_censored(censored: Flags) -> bool:
+    """Whether so many extremes stop at a limit that the rest say little about the tail."""
+    return bool(2 * censored.sum() > censored.size)
+
+
 @dataclass(frozen=True)
 class Rate:
     """The probability that a value is a peak, seen as `peaks` in `trials`.
@@ -153,9 +158,31 @@ class Record:
             self._bodies[threshold] = body
         return self._bodies[threshold]
 
+    def quantile_interval(self, q: float, confidence: float) -> tuple[float, float]:
+        """Return the levels between which a binomial test accepts P(X > level) = q.
+
+        Its number of trials is what Kaplan-Meier's estimate is worth, by Greenwood's variance.
+        With no censoring that is all the values, and the ends are the usual order statistics.
+        """
+        points, events, at_risk = self._risk_sets(np.inf)
+        survival, outside = np.cumprod(1 - events / at_risk), (1 - confidence) / 2
+        with np.errstate(divide="ignore", invalid="ignore"):
+            greenwood = np.cumsum(events / at_risk / (at_risk - events))
+            trials = np.where(survival > 0, (1 / survival - 1) / greenwood, self.values.size)
+        above, below = trials * survival, trials * (1 - survival)
+        # Between one point and the next, there are too many values above, or too few.
+        too_low = special.betainc(above, below + 1, q) < outside
+        too_high = special.betaincc(above + 1, below, q) < outside
+        levels = np.r_[-np.inf, points, np.inf]
+        first = np.argmin(np.r_[q**self.values.size < outside, too_low & (above > 0), False])
+        return levels[first], levels[np.argmax(np.r_[False, too_high, True])]
+
     def _product_limit(self, threshold: float) -> tuple[Floats, Floats]:
         """Return the exact values up to the threshold, and Kaplan-Meier's survival from 1 on."""
+        points, events, at_risk = self._risk_sets(threshold)
+        return points, np.append(1, np.cumprod(1 - events / at_risk))
+
+    def _risk_sets(self, threshold: float) -> tuple[Floats, Any, Any]:
         exact = self.values[~self.censored & (self.values <= threshold)]
         points, events = np.unique(exact, return_counts=True)
-        at_risk = self.values.size - np.searchsorted(np.sort(self.values), points)
-        return points, np.append(1, np.cumprod(1 - events / at_risk))
+        return points, events, self.values.size - np.searchsorted(np.sort(self.values), points)

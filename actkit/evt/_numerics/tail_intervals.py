@@ -8,7 +8,6 @@ import pandas as pd
 from scipy import special
 
 from actkit.arguments import Floats
-from actkit.distributions import SimulatedDistribution
 from actkit.evt._numerics.intervals import Interval, averaged, joint_profile
 from actkit.evt.extremes import mean_excess_over, tail_quantile
 from actkit.fitting.profile import profile_interval
@@ -30,17 +29,25 @@ class TailIntervals:
     def quantile(self, q: Floats, *, of_clusters: bool = False) -> tuple[Floats, Floats]:
         """With `of_clusters`, q counts a cluster of exceedances once."""
         each = [self._quantile(f, q / f.extremal_index if of_clusters else q) for f in self.fits]
-        return averaged(each, self.confidence)
+        return averaged(each, self.confidence, self._biases(q))
 
     def shortfall(self, q: Floats) -> tuple[Floats, Floats]:
         # Unlike ES itself, -1 / (ES - origin) passes smoothly through zero as xi passes 1.
         starts = [np.minimum(fit._whole(self.row).isf(q), fit.threshold) for fit in self.fits]
         origin = np.min(starts, axis=0)
         each = [self._shortfall(f, q, s, origin) for f, s in zip(self.fits, starts, strict=True)]
-        ends = np.array(averaged(each, self.confidence))
+        ends = np.array(averaged(each, self.confidence, self._biases(q)))
         with np.errstate(divide="ignore"):
             lower, upper = np.where(ends >= 0, np.inf, origin - 1 / ends)
         return lower, upper
+
+    def _biases(self, q: Floats) -> Floats:
+        """Maximum likelihood sets a far quantile too low, by about 2 / sqrt(k) standard errors.
+
+        That is the mean signed root at the truth for k exact GPD excesses, by simulation (1.3 to
+        3.3 as xi goes from 1 to -0.2). It fades to nothing at a third of the threshold's rarity.
+        """
+        return np.array([2 * np.maximum(1 - 3 * q / f.share, 0) / np.sqrt(f.n) for f in self.fits])
 
     def _profile(self, fit: "TailFit", quantity: Callable[..., Floats], count: int) -> Interval:
         """Profile `quantity(sigma, xi, zeta, i)` for i = 0 to count - 1."""
@@ -65,9 +72,8 @@ class TailIntervals:
         # The GPD says nothing below the threshold, so an end that falls there comes from the data.
         for i in np.flatnonzero((lower < u) & (fit.share < 1)):
             low, high = np.nan, np.nan
-            if not fit._record.formula and not fit._record.censored[fit.losses <= u].any():
-                counted = SimulatedDistribution(fit.losses)
-                low, high = counted.quantile_interval(1 - q[i], self.confidence)
+            if not fit._record.formula:
+                low, high = fit._record.quantile_interval(q[i], self.confidence)
             lower[i], upper[i] = min(low, u), upper[i] if upper[i] > u else high
         return Interval(fit._whole(self.row).isf(q), lower, upper)
 
