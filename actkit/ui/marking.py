@@ -69,8 +69,12 @@ class Calculation:
         if isinstance(given, bool) or not isinstance(given, numbers.Real):
             return Feedback(False, f"The answer is one number, not a {type(given).__name__}.")
         value, right = float(given), [self.answer, *self.also]
-        if any(self._near(value, target) for target in right):
+        if self._near(value, self.answer):
             return Feedback(True, "")
+        if any(self._near(value, target) for target in self.also):
+            return Feedback(
+                True, f"Yours is a fair approximation. The solution gets {self.answer:,.6g}."
+            )
         rounded = any(value == float(f"{t:.{k}g}") for t in right for k in range(1, DIGITS))
         slip = next((reply for slip, reply in self.slips if self._near(value, slip)), None)
         if rounded and (slip is None or math.isclose(value, self.answer, rel_tol=0.04)):

@@ -117,3 +117,10 @@ def test_no_answer_is_not_an_error_but_an_unknown_label_is():
         ak.check("00.9", 1)
     with pytest.raises(ValueError, match="Labels look like"):
         ak.check("eleven", 1)
+
+
+def test_an_approximation_passes_and_is_told_the_better_figure():
+    # R's optim gives 310.77 with the share above the threshold fixed, and 326.28 with it free.
+    by_hand, by_kit = ak.check("05.3", 310.77), ak.check("05.3", 326.28)
+    assert by_hand and "approximation" in by_hand.message and "326.2" in by_hand.message
+    assert by_kit and by_kit.message == ""
