@@ -238,49 +238,46 @@ def write_skewness() -> Programming:
     )
 
 
-@exercise(
-    "01.7", "Is a year of expenses normal?", claims=(100, [60, 80, 120, 150]), sds=(3, [3.0, 3.5])
-)
-def expenses_normal(claims: int, sds: float) -> Judgement:
+@exercise("01.7", "Is the larger book steadier?", small=(4, [2, 3]))
+def larger_book_steadier(small: int) -> Judgement:
     return Judgement(
         question=f"""
-            The cell loads the legal expenses of 1,500 US liability claims (Insurance Services
-            Office). A department handles {claims} such claims a year. Its budget is the mean total
-            plus {sds:g} standard deviations, which by the normal curve is passed with probability
-            {stats.norm.sf(sds):.2%}. Simulate some years by drawing from the file, and plot their
-            totals. What do you tell the department?
+            The cell loads the number and the average size of motor injury claims in five US states,
+            for 12 quarters (Hachemeister, 1975). State 1 has far more claims than state {small}. If
+            all claims were independent and alike, how much steadier would its average be? Plot both
+            averages by quarter. What do you find?
             """,
-        hint=f"""
-            `np.random.default_rng(1).choice(expenses, size=(20_000, {claims}))` gives a row for
-            each year. Compare the share of totals over budget with the normal's. What skewness do
-            the cumulants predict for the total?
+        hint=r"""
+            A total of $n$ claims has a standard deviation that grows like $\sqrt n$, so their
+            average has one that falls like $1/\sqrt n$. `averages[1]` is state 1's column.
             """,
         working=f"""
-            One claim's skewness is about 9, so the total's is still about
-            {9.2 / claims**0.5:.1f}. The histogram leans to the right, and the budget is passed
-            several times as often as the normal curve says. If anything that flatters the budget,
-            since the simulation allows no expense above the largest in the file.
+            The square-root rule promises that state 1's standard deviation is less than half of
+            state {small}'s. It is about as large, or larger. The plot shows why: state 1's average
+            climbs by over 40% in three years, as it would under inflation. Adding claims removes
+            only their separate luck. Whatever moves them all together stays.
             """,
-        start='expenses = ak.datasets.load("loss_alae")["alae"].to_numpy()',
+        start="""
+            states = ak.datasets.load("hachemeister").set_index(["quarter", "state"])
+            averages, counts = states["average_claim"].unstack(), states["claims"].unstack()
+            """,
         analysis=f"""
-            totals = np.random.default_rng(1).choice(expenses, size=(20_000, {claims})).sum(axis=1)
-            budget = totals.mean() + {sds:g} * totals.std()
-            plt.hist(totals / 1e6, bins=80)
-            plt.axvline(budget / 1e6, color="C3")
-            plt.gca().set(xlabel="A year's expenses (million USD)", ylabel="Simulated years")
+            averages[[1, {small}]].plot(marker="o", ylabel="Average claim (USD)")
             plt.show()
-            print(f"Over budget in {{np.mean(totals > budget):.2%}} of years")
+            promised = np.sqrt(counts[{small}].mean() / counts[1].mean())
+            found = averages[1].std() / averages[{small}].std()
+            print(f"Ratio of standard deviations: promised {{promised:.2f}}, found {{found:.2f}}")
             """,
-        right="The budget is passed several times as often as that: the total is still skewed.",
+        right="It is far less steady than promised: its claims drift upwards together.",
         wrong={
-            f"The figure stands: {claims} claims are enough for the central limit theorem.": (
-                "The middle of the histogram looks normal. Count the years beyond the budget."
+            "It is as steady as promised, by the square root of the ratio of claims.": (
+                "That is the promise. Now compute the two standard deviations."
             ),
-            "The budget is passed less often than that: most claims are below the mean.": (
-                "So are most years. The budget is passed in the long tail on the other side."
+            "It is far less steady than promised: one freak quarter is to blame.": (
+                "Cover any one quarter of the plot with a finger. Is the rest level?"
             ),
-            "Nothing can be said: the expenses have no MGF, so their total has no variance.": (
-                "A missing MGF does not mean a missing variance, and a simulation needs neither."
+            "It is steadier than promised, by the ratio of claims itself.": (
+                "Variances add, not standard deviations. And compute the two from the data."
             ),
         },
     )

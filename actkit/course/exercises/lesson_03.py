@@ -243,45 +243,43 @@ def write_tvar() -> Programming:
     )
 
 
-@exercise("03.7", "The right mean is not enough", claims=(50, range(30, 81, 10)))
-def the_right_mean_is_not_enough(claims: int) -> Judgement:
+@exercise("03.7", "Three books, or one?", level=(0.995, [0.99, 0.998, 0.999]))
+def three_books_or_one(level: float) -> Judgement:
     return Judgement(
         question=f"""
-            The cell loads the expenses of settling 1,500 real liability claims. Your firm expects
-            a Poisson number of such claims, {claims} a year, and a colleague models each expense
-            as gamma. Fit that gamma. Build the year from it and from the empirical distribution,
-            and plot both tails with `.plot(ax, kind="sf")`. Capital is VaR at 99.5% less the mean.
-            What do you tell your colleague?""",
+            Each Danish fire has three parts: building, contents and lost profits. A colleague
+            treats them as three independent books, which add up to one with three times the Poisson
+            mean and all the parts as its claims. Build that year, and the year of whole fires.
+            Plot both with `.plot(ax, kind="sf")`, and compare their VaR at {level:.1%} less the
+            mean. What do you find?""",
         hint="""
-            `ak.fit(expenses, ak.Gamma).distribution` and `ak.SimulatedDistribution(expenses)` are
-            the two severities. Pass each to `ak.compound`.""",
+            The severities are `ak.SimulatedDistribution` of `parts.ravel()`, which lists every
+            part, and of `parts.sum(axis=1)`. There are `len(parts) / 11` fires a year.""",
         working="""
-            A fitted gamma has the sample's mean, so the pure premiums agree. But its tail is far
-            too light: a few expenses run to hundreds of thousands, and a bad year is one that has
-            such a claim. The gamma's capital is about half that of the data, which
-            itself knows nothing larger than it has seen.""",
-        start='expenses = ak.datasets.load("loss_alae")["alae"].sort_values()  # no order in time',
+            Means add whatever the dependence, so the pure premiums agree. But the parts of a fire
+            come together: the largest destroyed 95 million of building, 106 of contents and 62 of
+            profits. Your colleague's model scatters those over different years, and its capital is
+            nearly 30% too low. In the collective model, a "claim" must be a whole event.""",
+        start="""
+            large = ak.datasets.load("danish_fire").query("total >= 1.5")
+            parts = large[["building", "contents", "profits"]].to_numpy()  # a row for each fire""",
         analysis=f"""
-            sizes = {{
-                "Gamma": ak.fit(expenses, ak.Gamma).distribution,
-                "Empirical": ak.SimulatedDistribution(expenses),
-            }}
             _, ax = plt.subplots()
-            for name, size in sizes.items():
-                year = ak.compound(ak.Poisson({claims}), size)
+            for name, sizes in [("Three books", parts.ravel()), ("Fires", parts.sum(axis=1))]:
+                year = ak.compound(ak.Poisson(len(sizes) / 11), ak.SimulatedDistribution(sizes))
                 year.plot(ax, kind="sf", label=name)
-                print(name, round(year.mean()), round(year.quantile(0.995) - year.mean()))
+                print(name, round(year.mean()), round(year.quantile({level}) - year.mean()))
             plt.show()""",
-        right="The pure premium is right, but the capital is too low by a third or more.",
+        right="Your colleague has the right pure premium, but over a fifth too little capital.",
         wrong={
-            "Both figures are within 5%, since so many claims make the total nearly normal.": (
-                "Compare the two curves at a probability of 0.005."
+            "Both figures agree within 5%, since both models hold the same losses.": (
+                "They do. But in which model can the parts of one fire fall in different years?"
             ),
-            "The pure premium and the capital are both too low by a third or more.": (
-                "Print the two means. What does a gamma's maximum likelihood fit match?"
+            "Your colleague's pure premium and capital are both over a fifth too low.": (
+                "Print the two means. Does the mean of a sum depend on independence?"
             ),
-            "The capital is too high, since a gamma has no largest value and the data has.": (
-                "It has none, but look at how quickly its tail falls."
+            "Your colleague has too much capital, since that model has more claims.": (
+                "It has more, and smaller ones. Compare the two tails."
             ),
         },
     )

@@ -8,11 +8,10 @@ import numpy as np
 
 from actkit import datasets
 from actkit.arguments import Floats
-from actkit.distributions import GB2, Gamma, Lognormal, Pareto
+from actkit.distributions import GB2
 from actkit.hierarchical.published import singapore
 from actkit.hierarchical.tables import CASE_STUDY
 from actkit.losses import Coverage
-from actkit.severity import fit
 from actkit.ui.exercise import exercise
 from actkit.ui.marking import Calculation, Judgement, Programming
 
@@ -213,48 +212,50 @@ def a_premium_from_a_claims_file() -> Programming:
 
 @exercise(
     "07.7",
-    "Which curve prices the layer?",
-    d=(10_000, [5000, 15_000, 20_000]),
-    u=(100_000, [150_000, 200_000, 250_000]),
+    "A rate for a thin class",
+    age=("<25", ["25-29", "30-35"]),
+    engine=(">2l", ["<1l", "1-1.5l"]),
 )
-def which_curve_prices_the_layer(d: int, u: int) -> Calculation:
-    expenses = datasets.load("loss_alae")["alae"].sort_values()
-    pareto, lognormal, gamma = (
-        float(Coverage(d, u).per_loss(fit(expenses, family).distribution).mean())
-        for family in (Pareto, Lognormal, Gamma)
-    )
+def rate_for_a_thin_class(age: str, engine: str) -> Calculation:
+    cells = datasets.load("uk_motor")
+    of_age, of_engine = cells["age"] == age, cells["engine"] == engine
+    groups = [cells, cells[of_age], cells[of_engine], cells[of_age & of_engine]]
+    overall, by_age, by_engine, own = (g["claims"].sum() / g["holders"].sum() for g in groups)
+    value, seen = by_age * by_engine / overall, groups[-1]["claims"].sum()
+    unweighted = [(g["claims"] / g["holders"]).mean() for g in groups]
     return Calculation(
         question=f"""
-        These are the legal and other expenses of 1,500 liability claims, in US dollars. A cover
-        pays each claim's expenses, with a deductible of {d:,} and a maximum covered loss of {u:,}.
-        Fit a gamma, a lognormal and a Pareto. Plot each fit's limited expected value up to that
-        maximum, beside the data's own. Under the family that follows the data best, what is the
-        mean payment on a claim?""",
-        hint="`ak.SimulatedDistribution(expenses)` is the data's own distribution. It has "
-        "`limited_mean`, as each `ak.fit(expenses, family).distribution` does.",
-        working=f"""
-        The lognormal's curve climbs too high and the gamma's flattens too soon. The Pareto's stays
-        closest, and gives {pareto:,.0f}. The other two give {lognormal:,.0f} and {gamma:,.0f}.""",
-        start=f"""
-        expenses = ak.datasets.load("loss_alae")["alae"].sort_values()  # no order in time
-        d, u = {d}, {u}""",
-        code="""
-        caps = np.linspace(0, u, 50)
-        plt.plot(caps, ak.SimulatedDistribution(expenses).limited_mean(caps), "k.", label="Data")
-        for family in [ak.Gamma, ak.Lognormal, ak.Pareto]:
-            loss = ak.fit(expenses, family).distribution
-            plt.plot(caps, loss.limited_mean(caps), label=family.__name__)
-        plt.gca().set(xlabel="Cap (US dollars)", ylabel="Limited expected value (US dollars)")
-        plt.legend()
+        These are a British insurer's policyholders and claims of 1973. Plot claims per holder by
+        age, with a line for each engine size, on a logarithmic axis: multipliers would make the
+        lines parallel. Take a band's relativity to be its claims per holder over the whole book's.
+        What rate do the multipliers give for age `{age}` with engine `{engine}`?""",
+        hint="`cells.groupby(factor)[['claims', 'holders']].sum()` adds up each band. Divide only "
+        "after adding, so that every holder counts alike.",
+        working=rf"""
+        The lines are roughly parallel, except among the youngest, who are few. The book has
+        {overall:.4f} claims per holder, and the relativities are {by_age / overall:.3f} for the age
+        and {by_engine / overall:.3f} for the engine. Their product is {value:.3f}. The class's own
+        rate, {own:.3f}, rests on {seen} claims, so its standard error is $1/\sqrt{{{seen}}}$,
+        or {seen**-0.5:.0%}, of itself. Multipliers let it borrow from its neighbours. Lesson 08
+        fits them all at once, which matters when one factor goes with another.""",
+        start='cells = ak.datasets.load("uk_motor")',
+        code=f"""
+        def rate(*factors):
+            sums = cells.groupby(list(factors), observed=True)[["claims", "holders"]].sum()
+            return sums["claims"] / sums["holders"]
+
+
+        rate("age", "engine").unstack().plot(logy=True, marker="o", ylabel="Claims per holder")
         plt.show()
-        answer = loss.limited_mean(u) - loss.limited_mean(d)  # the last fit, the Pareto""",
-        answer=pareto,
+        book = cells["claims"].sum() / cells["holders"].sum()
+        answer = book * (rate("age")["{age}"] / book) * (rate("engine")["{engine}"] / book)""",
+        answer=value,
         slips=[
-            (lognormal, "That is the lognormal's. Does its curve stay with the data's?"),
-            (gamma, "That is the gamma's. Does its curve stay with the data's?"),
+            (own, "That is the class's own rate. Multiply the book's by the two relativities."),
+            (value / overall, "That is the product of the relativities. Apply it to a rate."),
             (
-                float(Coverage(d, u).pay(expenses).mean()),
-                "That is the data's own figure, a good check. Give that of the best fit.",
+                unweighted[1] * unweighted[2] / unweighted[0],
+                "That averages the rows' rates. Add up claims and holders first, then divide.",
             ),
         ],
     )
