@@ -14,8 +14,8 @@ import actkit as ak
 from actkit.course import contents
 from tests.course.test_your_data import split
 from tests.untidy import test_library as library
-from tests.untidy.books import BASE_RATE, LAST, LIMIT, NEXT, YEARS, ZONES
-from tests.untidy.verdicts import EXACT, FAR_QUANTILE, MEAN, QUANTILE, audit, cases
+from tests.untidy.books import BASE_RATE, LAST, LIMIT, NEXT, YEARS, ZONES, simulate
+from tests.untidy.verdicts import EXACT, FAR_QUANTILE, MEAN, QUANTILE, Told, attempt, audit, cases
 
 
 @cache
@@ -151,18 +151,23 @@ def lesson_09(book, told):
     return {"mean": (total.mean(), cost_of_cover(book, [500] * len(ZONES), 100_000), MEAN)}
 
 
+def limit_of(book, told):
+    """One number if all policies share it, and otherwise the name of the column."""
+    return told.limit and (LIMIT if "limit" in book.flaws else "limit")
+
+
 def lesson_10(book, told):
     settings = {"inflation": told.inflation, "exposure": told.exposure}
-    largest = LIMIT if told.limit and "limit" in book.flaws else None
-    year = on_claims("10", book, **settings, rounded_to=told.rounded_to, largest=largest)["mine"]
+    settings |= {"rounded_to": told.rounded_to, "limit": limit_of(book, told)}
+    year = on_claims("10", book, **settings)["mine"]
     mean, bad = book.next_total(0.99)
     return {"mean": (year.mean(), mean, MEAN), "99%": (year.quantile(0.99), bad, MEAN)}
 
 
 def lesson_11(book, told):
-    limit = told.limit and (LIMIT if "limit" in book.flaws else "limit")
-    settings = {"years_on_record": len(YEARS), "limit": limit, "rounded_to": told.rounded_to}
-    names = run("11", path=in_last_money(book, told), column="amount", **settings)
+    settings = {"limit": limit_of(book, told), "rounded_to": told.rounded_to}
+    claims = in_last_money(book, told)
+    names = run("11", path=claims, column="amount", years_on_record=len(YEARS), **settings)
     share = book.recorded()[1]  # The loss is that of the record's average year.
     return library.held(names["answer"], book.loss().isf(share * (1 - names["level"])))
 
@@ -185,9 +190,12 @@ def lesson_13(book, told):
 
 def lesson_14(book, told):
     settings = {"factors": ["zone"], "exposure_column": "exposure", "cost_column": "cost"}
-    names = run("14", path=book.policies, slopes=["year"] * bool(told.inflation), **settings)
-    rows = library.new_policies(book).assign(year=0)
-    found = names["chosen"].predict(rows, exposure=1) * names["size"].predict(rows, exposure=1)
+    settings |= {"slopes": ["year"] * bool(told.inflation), "limit": limit_of(book, told)}
+    names = run("14", path=book.policies, **settings)
+    rows, limits = library.new_policies(book).assign(year=0), names["mine"]["_limit"].unique()
+    sizes = [names["size"].at(row, exposure=1) for _, row in rows.iterrows()]
+    paid = [size.limited_mean(limits).mean() for size in sizes]
+    found = names["chosen"].predict(rows, exposure=1) * paid
     return library.zone_costs(found, book, LAST)
 
 
@@ -206,7 +214,7 @@ QUICK = {
     lesson_08: ["limits", "codes"],
     lesson_12: ["thin_year"],
     lesson_13: ["rounded", "inflation"],
-    lesson_14: ["inflation"],
+    lesson_14: ["inflation", "limits"],
     lesson_15: ["inflation"],
 }
 
@@ -214,3 +222,13 @@ QUICK = {
 @pytest.mark.parametrize(("task", "flaws"), cases(TASKS, QUICK))
 def test_right_or_doubted(task, flaws):
     audit(task, *flaws)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("task", [lesson_10, lesson_14])
+@pytest.mark.parametrize("flaws", [["limit"], ["limits"], ["limits", "inflation"]], ids="-".join)
+def test_naming_the_limit_answers_its_doubt(task, flaws):
+    book = simulate(*flaws)
+    assert "policy limit" in attempt(task, book, Told(inflation=book.inflation)).said
+    cured = attempt(task, book, Told(inflation=book.inflation, limit="limit"))
+    assert cured.right and "policy limit" not in cured.said, (cured.misses, cured.said)
