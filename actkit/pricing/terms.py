@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from actkit import arguments
+from actkit import arguments, display
 from actkit.arguments import Floats
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
@@ -124,8 +124,8 @@ def exposure_rate(
 def _doubt_beyond(loss: Distribution, top: float) -> None:
     if loss.support[1] < top:
         sentence = (
-            f"No loss can exceed {loss.support[1]:,.6g}, so cover above that is priced at "
-            "nothing. Use a fitted distribution whose tail reaches it."
+            f"No loss can exceed {display.figure(loss.support[1])}, so cover above that is "
+            "priced at nothing. Use a fitted distribution whose tail reaches it."
         )
         warn(Doubt("beyond_data", sentence))
 

@@ -17,7 +17,7 @@ OTHER_SETTINGS = {
     "12": {"exposure_column": None},
     "13": {"censored_column": None},
     "14": {"factors": ["NCD"], "exposure_column": None},
-    "15": {"risk_column": "NCD", "weight_column": None, "period_column": None},
+    "15": {"risk_column": "NCD", "weight_column": None, "period_column": None, "growth": 0},
 }
 
 
