@@ -12,7 +12,7 @@ from actkit.fitting.redrawing import Surface
 
 PRIOR = (
     "flat in the coefficients, in 1/r and effect_sd, in the logarithms of the shapes and of df, "
-    "and in atanh of each correlation"
+    "and in atanh of each correlation, but tapering off towards each limit of a severity's family"
 )
 _STANDARD_ERRORS_TO_A_UNIT = 10
 
@@ -31,6 +31,9 @@ class Coordinates:
 
     def values(self, point: Floats) -> Floats:
         return point
+
+    def log_prior(self, points: Floats) -> Floats:
+        return np.zeros(len(points))
 
     def jacobian(self) -> Floats:
         """The derivative of `point` at the estimates. It is linear in the untransformed ones."""
@@ -74,12 +77,18 @@ class Factor:
 
     def surface(self) -> Surface:
         heights = None if self.loglik is None else self._heights
-        return Surface(0 * self.unit, self.hessian, self.lower, self.upper, heights, PRIOR)
+        bounds = self.lower, self.upper
+        return Surface(0 * self.unit, self.hessian, *bounds, heights, PRIOR, self._log_prior)
 
     def parts_at(self, point: Floats) -> list[Any]:
         pieces = np.split(self.centre + self.unit * point, self.ends[:-1])
         listed = zip(self.parts, self.coordinates, pieces, strict=True)
         return [part._with(each.values(piece)) for part, each, piece in listed]
+
+    def _log_prior(self, points: Floats) -> Floats:
+        pieces = np.split(self.centre + self.unit * points, self.ends[:-1], axis=1)
+        listed = zip(self.coordinates, pieces, strict=True)
+        return np.sum([each.log_prior(piece) for each, piece in listed], axis=0)
 
     def _heights(self, points: Floats) -> Floats:
         assert self.loglik is not None

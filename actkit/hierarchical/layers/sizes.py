@@ -13,6 +13,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import GB2, Burr, Distribution, Gamma, Lognormal, Pareto, Weibull
 from actkit.fitting.formulas import Design, model_matrix
+from actkit.fitting.uncertainty import TAPER_FROM
 from actkit.hierarchical._redrawing import Coordinates
 from actkit.hierarchical.layers.policies import as_table, refuse_overflow
 from actkit.hierarchical.parameters import Estimation, Part, frozen_array
@@ -201,6 +202,8 @@ class _LogShapes(Coordinates):
         bounded = [name.startswith("alpha") for name in FAMILIES[family].shapes]
         ranges = np.log([SHAPE_RANGE if each else (1e-8, 1e8) for each in bounded])
         self.lower, self.upper = ranges.T
+        has_limits = family is not Gamma
+        self.tapered = self.constant.size + np.flatnonzero(np.multiply(bounded, has_limits))
 
     def point(self, values: Floats) -> Floats:
         coefficients, shapes = np.split(values, [self.constant.size])
@@ -212,6 +215,10 @@ class _LogShapes(Coordinates):
         shapes = np.exp(logs) / self._stretch(np.exp(logs))
         shift = FAMILIES[self.family].mean_log(*shapes) * self.constant
         return np.append(coefficients - shift, shapes)
+
+    def log_prior(self, points: Floats) -> Floats:
+        """The likelihood levels off towards a limit, where a flat prior would put its weight."""
+        return -np.logaddexp(0, np.abs(points[:, self.tapered]) - TAPER_FROM).sum(axis=1)
 
     def _stretch(self, shapes: Floats) -> Any:
         return [math.sqrt(zeta(2, shapes[1:]).sum()), 1, 1] if self.family is GB2 else 1
