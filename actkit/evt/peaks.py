@@ -110,6 +110,13 @@ def _doubts(tail: TailFit, data: Any) -> Iterator[Doubt]:
             "few_exceedances",
             f"Only {tail.n} values exceed the threshold, so the fit and intervals are rough.",
         )
+    if 0.75 <= threshold == round(threshold, 4) < 1 and tail.n > 0.9 * np.sum(record.values > 0):
+        yield Doubt(
+            "low_threshold",
+            f"The threshold {threshold:g} is an amount, and {tail.n:,} of the {tail.losses.size:,} "
+            f"values exceed it. If it was meant as a quantile, pass threshold="
+            f"{np.quantile(record.values, threshold):.4g}.",
+        )
     if mostly_censored(tail.censored):
         yield Doubt(
             "mostly_censored",

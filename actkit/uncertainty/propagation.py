@@ -14,7 +14,7 @@ from typing import Any
 
 from actkit import arguments
 from actkit.doubts import warn
-from actkit.uncertainty._draws.evaluation import as_figure, evaluate
+from actkit.uncertainty._draws.evaluation import as_figure, evaluate, unused_fits
 from actkit.uncertainty._draws.parameters import redraw
 from actkit.uncertainty.result import Uncertainty
 
@@ -63,6 +63,7 @@ def propagate(
 
     draws = redraw(fits, n, method, arguments.generator(rng), progress)
     estimate = as_figure(function(*fits))
+    draws.notes += unused_fits(function, fits, estimate)
     outcomes = evaluate(function, draws, like=estimate, executor=executor, progress=progress)
 
     result = Uncertainty(estimate, outcomes, draws)

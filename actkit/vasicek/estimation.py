@@ -19,6 +19,7 @@ from actkit.fitting.profile import profile_interval
 from actkit.fitting.redrawing import Surface
 from actkit.fitting.result import Result
 from actkit.vasicek._numerics.likelihood import history_loglik
+from actkit.vasicek.histories import checked_history, running_totals
 from actkit.vasicek.one_factor import bad_economy
 
 MOST_RHO = 0.99
@@ -156,7 +157,7 @@ class DefaultFit(Result):
 
     def _resampled(self, rng: np.random.Generator) -> "DefaultFit":
         years = rng.integers(self.n, size=self.n)
-        return _fitted(*_history(self.defaults[years], self.firms[years]))
+        return _fitted(*checked_history(self.defaults[years], self.firms[years]))
 
 
 def fit_defaults(defaults: ArrayLike, firms: ArrayLike) -> DefaultFit:
@@ -171,7 +172,9 @@ def fit_defaults(defaults: ArrayLike, firms: ArrayLike) -> DefaultFit:
     >>> round(fit.default_prob, 3), round(fit.rho, 2)
     (0.011, 0.12)
     """
-    fitted = _fitted(*_history(defaults, firms))
+    history = checked_history(defaults, firms)
+    fitted = _fitted(*history)
+    fitted = replace(fitted, notes=(*fitted.notes, *running_totals(*history)))
     warn(*fitted.notes)
     return fitted
 
@@ -214,31 +217,3 @@ def _params(point: Floats) -> dict[str, float]:
 
 def _differenced(defaults: Floats, firms: Floats) -> Evaluate:
     return by_differences(lambda points, _: history_loglik(defaults, firms, points), LOWER, UPPER)
-
-
-def _history(defaults: Any, firms: Any) -> tuple[Floats, Floats]:
-    failed = arguments.sample("defaults", defaults, minimum=2).copy()
-    if np.ndim(firms) == 0:
-        firms = np.full(failed.size, arguments.whole_number("firms", firms))
-    at_risk = arguments.sample("firms", firms).copy()
-    if at_risk.size != failed.size:
-        raise ValueError(
-            f"defaults has {failed.size} years but firms has {at_risk.size}. Give one of each."
-        )
-    arguments.refuse_mismatch(defaults=defaults, firms=firms)
-    for name, given, counts in [("defaults", defaults, failed), ("firms", firms, at_risk)]:
-        bad = (counts < 0) | (counts != np.rint(counts))
-        arguments.refuse_rows(name, given, bad, "is not a count", "Give whole numbers, not rates.")
-        counts.flags.writeable = False
-    cure = "Check that the two are not swapped."
-    arguments.refuse_rows("defaults", defaults, failed > at_risk, "is more than firms", cure)
-    if at_risk.max() < 2:
-        raise ValueError(
-            "firms is never above 1, so rho cannot be seen. Give one row for each year."
-        )
-    if failed.sum() in (0, at_risk.sum()):
-        raise ValueError(
-            f"defaults totals {failed.sum():g} out of {at_risk.sum():g}, which says nothing about "
-            "rho. Pool this grade with a neighbouring one, or use a longer history."
-        )
-    return failed, at_risk

@@ -21,7 +21,7 @@ def checked_columns(given: dict[str, Any]) -> tuple[pd.Index, dict[str, Floats]]
     indexes = {name: v.index for name, v in given.items() if isinstance(v, pd.Series)}
     labels = next(iter(indexes.values()), pd.RangeIndex(n_loans))
     for name, index in indexes.items():
-        _refuse_other_index(name, index, labels)
+        arguments.refuse_other_labels(name, index, next(iter(indexes)), labels)
     return labels, {name: np.broadcast_to(v.copy(), n_loans) for name, v in columns.items()}
 
 
@@ -33,7 +33,7 @@ def checked_segments(segment: Any, labels: pd.Index, labelled: bool) -> pd.Serie
             f"but has shape {np.shape(segment)}."
         )
     if labelled and isinstance(segment, pd.Series):
-        _refuse_other_index("segment", segment.index, labels)
+        arguments.refuse_other_labels("segment", segment.index, "loans", labels)
     name = arguments.name_of(segment, "segment")
     segments = pd.Series(segment, name=name, copy=True).set_axis(labels)
     cure = 'Give them a label, as with .fillna("unknown").'
@@ -58,11 +58,3 @@ def _checked(name: str, given: Any) -> Floats:
         problem = f"is above {HIGHEST_RHO}"
         arguments.refuse_rows(name, given, values > HIGHEST_RHO, problem, "Lower it.")
     return values
-
-
-def _refuse_other_index(name: str, index: pd.Index, labels: pd.Index) -> None:
-    if not index.equals(labels):
-        raise ValueError(
-            f"{name} has a different index from the other columns, so its rows may be other loans. "
-            "Take all from one table, or pass .to_numpy() to match them by position."
-        )

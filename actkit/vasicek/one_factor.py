@@ -18,7 +18,9 @@ from scipy.special import ndtr, ndtri
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.doubts import Doubt, warn
 
+LONGEST_MATURITY = 5
 HIGHEST_RHO = 0.999
 
 
@@ -121,6 +123,12 @@ def basel_capital(
     usable = np.isfinite(years) & (years > 0)
     if not usable.all():
         raise ValueError(f"maturity must be years above zero, not {years[~usable].flat[0]:g}.")
+    if (years > LONGEST_MATURITY).any():
+        sentence = (
+            f"A maturity of {years.max():g} years is beyond the {LONGEST_MATURITY} at which Basel "
+            "caps it. Divide by 12 if it is in months, and pass numpy.minimum(maturity, 5)."
+        )
+        warn(Doubt("long_maturity", sentence))
     rho = basel_correlation(probabilities) if rho is None else rho
     stressed = conditional_default_prob(probabilities, rho, bad_economy(level))
 

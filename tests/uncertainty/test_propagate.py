@@ -7,7 +7,7 @@ from multiprocessing import get_context
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import stats
+from scipy import special, stats
 
 import actkit as ak
 from actkit.doubts import codes
@@ -145,3 +145,28 @@ def test_a_vasicek_calibration_is_redrawn():
 def test_bad_calls_name_the_cure(lognormal, call, message):
     with pytest.raises(ValueError, match=message):
         call(lognormal)
+
+
+def test_a_function_that_ignores_a_redrawn_fit_is_doubted(lognormal):
+    count, drawn = ak.fit([3, 5, 4], ak.Poisson), {"n": 40, "method": "normal", "rng": 1}
+    with pytest.warns(ak.DoubtWarning, match="does not use its argument 1"):
+        ak.propagate(lambda fit: high_quantile(lognormal), lognormal, **drawn)
+    with pytest.warns(ak.DoubtWarning, match="does not use its argument 2"):
+        ak.propagate(lambda n, x: n.params["mu"] * lognormal.n, count, lognormal, **drawn)
+    # A figure may well be the same in every draw.
+    assert ak.propagate(lambda fit: float(high_quantile(fit) > 0), lognormal, **drawn).notes == ()
+
+
+@pytest.mark.slow
+def test_a_hierarchical_severity_has_a_prior_that_tapers_off():
+    """Under a flat prior, the endless road to the exponential would hold most of the weight."""
+    claims = pd.DataFrame({"amount": ak.Pareto(5, 1000).sample(150, rng=2)})
+    layer = ak.hierarchical.fit_severity(claims, "amount", family=ak.Pareto)
+    sure = ak.propagate(lambda fit: np.log(fit.params["alpha"]), layer, n=400, rng=1)
+    # The same posterior on a grid of log alpha and log(theta / alpha).
+    shape, scale = np.meshgrid(np.linspace(-1, 11, 120), np.linspace(4.5, 6.5, 40))
+    x = claims["amount"].to_numpy()[:, None, None]
+    loglik = stats.lomax.logpdf(x, np.exp(shape), scale=np.exp(shape + scale)).sum(axis=0)
+    weights = special.softmax(loglik - np.logaddexp(0, np.abs(shape) - 2)).sum(axis=0)
+    ends = np.interp([0.1, 0.5, 0.9], weights.cumsum() - weights / 2, shape[0])
+    assert share_below(sure, ends) == pytest.approx([0.1, 0.5, 0.9], abs=0.08)

@@ -159,3 +159,10 @@ def test_the_interval_for_rho_covers_about_as_often_as_it_claims():
     coverage = np.mean((ends[:, 0] <= 0.05) & (ends[:, 1] >= 0.05))
     print(f"coverage {coverage:.3f}, mean estimate {np.mean([fit.rho for fit in fits]):.4f}")
     assert 0.9 < coverage < 0.98
+
+
+def test_running_totals_are_doubted_and_a_few_quiet_years_are_not():
+    with pytest.warns(DoubtWarning, match="running totals"):
+        fit_defaults(totals := np.cumsum(HISTORY), 400)
+    assert fit_defaults(np.diff(totals, prepend=0), 400).notes == ()
+    assert fit_defaults([0, 0, 0, 0, 0, 0, 1, 6], 400).notes == ()

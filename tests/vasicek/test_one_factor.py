@@ -2,6 +2,7 @@ import mpmath
 import numpy as np
 import pytest
 
+from actkit.doubts import DoubtWarning
 from actkit.vasicek import Portfolio, basel_capital, basel_correlation, conditional_default_prob
 
 
@@ -39,3 +40,9 @@ def test_capital_adds_up_to_the_large_portfolio_var_less_the_mean():
 def test_bad_arguments_are_named(call, name):
     with pytest.raises(ValueError, match=name):
         call()
+
+
+def test_a_maturity_in_months_is_doubted():
+    with pytest.warns(DoubtWarning, match="Divide by 12"):
+        basel_capital(0.01, 0.45, maturity=[12, 30])
+    assert 12.5 * basel_capital(0.01, 0.45, maturity=30 / 12) == pytest.approx(0.9232, abs=1e-4)

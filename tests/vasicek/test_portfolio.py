@@ -64,7 +64,7 @@ def test_bad_rows_are_named(loans, name, values, message):
         ({"lgd": [0.1] * 3}, "lgd has 3, ead has 2"),
         ({"ead": []}, "ead has 0 values"),
         ({"segment": ["a"]}, "segment must hold one label"),
-        ({"lgd": pd.Series([0.1, 0.2], [1, 0]), "ead": pd.Series([1, 2])}, "different index"),
+        ({"lgd": pd.Series([0.1, 0.2], [1, 0]), "ead": pd.Series([1, 2])}, "different row labels"),
     ],
 )
 def test_bad_inputs_are_named(changes, message):
