@@ -17,6 +17,8 @@ from actkit.evt.tail_fit import TailFit
 from actkit.fitting.fitted import Fit
 from actkit.fitting.profile import profile_interval
 
+WILD_SHAPE = 3
+
 
 def return_levels(
     fit: Fit,
@@ -67,18 +69,25 @@ def _interval(fit: Fit, counts: Floats, confidence: float, row: Any) -> tuple[Fl
         gev = fit._parameters(points, row)
         return return_level(gev["mu"].ravel(), gev["sigma"].ravel(), gev["xi"].ravel(), m)
 
+    def shapes(points: Floats) -> Floats:
+        return fit._parameters(points, row)["xi"].ravel()
+
     [surface] = fit._surfaces()
+    # With m of n maxima tied at the least, the likelihood is unbounded from xi = n / m - 1 upwards,
+    # and well before that it is a knife's edge. A search that gets so far has found no limit.
+    n_over_m = fit.n / fit._data.frequencies[fit.data == fit.data.min()].sum()
+    xi = shapes(surface.point[None])[0]
+    wild = max(WILD_SHAPE, 2 * xi)
+    wild = wild if fit._data.binned else max(min(0.9 * (n_over_m - 1), wild), xi + 0.01)
+    if not (fit._model.formulas or fit._model.fixed):  # xi is then the last coordinate
+        surface = surface._replace(upper=np.minimum(surface.upper, [np.inf, np.inf, wild + 0.01]))
     lower, upper, points = profile_interval(surface, level, confidence, at=counts)
     if fit._data.truncated:
         # Ever more maxima may lie unseen. The search above can miss that ridge, so follow it.
         mu = profile_interval(surface, lambda p: fit._parameters(p, row)["mu"].ravel(), confidence)
         on_ridge = level(mu.points[:1], counts) if np.isfinite(mu.lower) else -np.inf
         lower = np.minimum(lower, on_ridge)
-    # With m of n maxima tied at the least, the likelihood is unbounded from xi = n / m - 1 upwards.
-    n_over_m = fit.n / fit._data.frequencies[fit.data == fit.data.min()].sum()
-    wild = min(0.9 * (n_over_m - 1), 6) if not fit._data.binned else 6
-    shapes = fit._parameters(np.vstack([surface.point, points[:, 1]]), row)["xi"].ravel()
-    if shapes.max() > max(wild, shapes[0]) or np.isinf(upper).any():
+    if shapes(points[:, 1]).max() > wild or np.isinf(upper).any():
         sentence = (
             f"These {fit.n} maxima cannot rule out any large xi, so the return levels have no "
             "upper limit. Use more blocks, or peaks over a threshold."
