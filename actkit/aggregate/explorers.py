@@ -19,6 +19,7 @@ from actkit.distributions import (
     Pareto,
     Poisson,
 )
+from actkit.doubts import collect_doubts
 from actkit.losses import Coverage
 from actkit.ui.controls import Choice, Slider
 from actkit.ui.explorer import Explorer, Scene
@@ -50,7 +51,8 @@ def _scene(losses: Any) -> Scene:
         own = own_losses(losses)
         check_severity(own)
         severities = {"Your losses": own}
-        amounts = own.isf(own.sf(0.0) * np.array([0.3, 0.1, 0.03, 0.01, 0.001]))
+        with collect_doubts():  # for a range, not a result
+            amounts = own.isf(own.sf(0.0) * np.array([0.3, 0.1, 0.03, 0.01, 0.001]))
         limits = sorted({float(f"{amount:.2g}") for amount in amounts})
 
     def draw(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from actkit.aggregate.model import log_pgf
 from actkit.distributions import Distribution
+from actkit.distributions.base import elementwise
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,8 @@ class Largest:
             middle = (low + high) / 2
             rare = self._any(np.exp(middle)) <= wanted
             low, high = np.where(rare, middle, low), np.where(rare, high, middle)
-        return np.where(wanted >= self.sf(0.0), 0.0, self.severity.isf(np.exp(low)))[()]
+        amounts = elementwise(self.severity._isf, np.exp(low))
+        return np.where(wanted >= self.sf(0.0), 0.0, amounts)[()]
 
     def _any(self, each: ArrayLike) -> Any:
         """Return the probability that some loss does what each does with probability `each`."""

@@ -31,7 +31,8 @@ def under_limits(loss: Distribution, limits: Floats) -> Distribution:
         logs = np.log(limits[finite])
         bands[finite] = np.digitize(logs, np.linspace(logs.min(), logs.max(), _MOST_LIMITS)[:-1])
     groups = [limits[bands == band] for band in np.unique(bands)]
-    parts = [Coverage(limit=np.median(group)).per_loss(loss) for group in groups]
+    tops = [np.median(group) for group in groups]
+    parts = [Coverage(limit=top).per_loss(loss) if top < np.inf else loss for top in tops]
     return Mixture(parts, [g.size / limits.size for g in groups]) if parts[1:] else parts[0]
 
 

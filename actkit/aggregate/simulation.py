@@ -11,6 +11,7 @@ from actkit import arguments
 from actkit.aggregate.model import check_count, check_severity
 from actkit.arguments import Floats, Seed
 from actkit.distributions import Distribution
+from actkit.distributions.base import elementwise
 from actkit.losses import LossTable
 from actkit.losses.runner import run_chunks, scenario_count
 from actkit.losses.strata import stratify, tail_probabilities
@@ -58,7 +59,8 @@ def simulate(
     if variance_reduction:
         rng = arguments.generator(rng)
         rarity, sampling = stratify(n_scenarios, rng)
-        large = float(severity.isf(_LARGE_PER_YEAR / max(per_year, 4 * _LARGE_PER_YEAR)))
+        rare = _LARGE_PER_YEAR / max(per_year, 4 * _LARGE_PER_YEAR)
+        large = elementwise(severity._isf, np.array(rare))
         task = partial(_draw_given_rarity, count, severity, large)
     chunks = run_chunks(
         task,
@@ -98,7 +100,7 @@ def _draw_given_rarity(
     q = tail_probabilities(np.repeat(np.arange(n), counts), 1.0, rarity, generator)
     # Inverting S can be slow, and only a large claim needs it. The rest are drawn until small.
     amounts, is_large = np.empty(q.size), q < severity.sf(large)
-    amounts[is_large] = severity.isf(q[is_large])
+    amounts[is_large] = elementwise(severity._isf, q[is_large])
     waiting = np.flatnonzero(~is_large)
     while waiting.size:
         amounts[waiting] = drawn = severity.sample(waiting.size, rng=generator)

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -98,7 +99,8 @@ class Formulas(ABC):
         far = (probability < 1e-100) & (u < self.support[1])
         if far.any():
             result[far] = np.inf if math.isinf(self.mean()) else self._far_mean_excess(u[far])
-        return result
+        # Just under an upper end, both terms of the ratio are mostly rounding.
+        return np.fmin(result, np.maximum(self.support[1] - u, 0.0))
 
     def _far_mean_excess(self, u: Floats) -> Floats:
         """e(u) where S(u) is below 1e-100, by a formula that does not divide by it."""
@@ -122,13 +124,25 @@ class Formulas(ABC):
     def _layer_mean(self, low: Any, high: Any) -> Floats:
         """E[min(X, high) - min(X, low)], from whichever tail keeps the digits."""
         low, high = np.atleast_1d(low), np.atleast_1d(high)
-        above, below = self._stop_loss(low), self._limited_mean(low)
+        above = self._kept(self._stop_loss, low)
+        if high.size == 1 and high[0] == np.inf:
+            return above
+        below = self._kept(self._limited_mean, low)
         from_above = above < np.abs(below)
-        if from_above.all():
-            return above - self._stop_loss(high)
-        if not from_above.any():
-            return np.where(high > low, self._limited_mean(high) - below, 0.0)
-        return np.where(from_above, above - self._stop_loss(high), self._limited_mean(high) - below)
+        down = above - self._kept(self._stop_loss, high) if from_above.any() else 0.0
+        up = 0.0 if from_above.all() else self._kept(self._limited_mean, high) - below
+        return np.where(high > low, np.where(from_above, down, up), 0.0)
+
+    def _kept(self, formula: Function, x: Floats) -> Floats:
+        """A formula at x, remembered if that is one point: nested layers keep asking for an end."""
+        if x.size > 1:
+            return formula(x)
+        answers, key = vars(self).setdefault("_answers", {}), (formula.__name__, *x.tolist())
+        if (answer := answers.get(key)) is None:
+            if len(answers) > 32:
+                answers.clear()
+            answer = answers[key] = formula(x)
+        return answer.copy()
 
     def _layer_excess(self, low: Floats, high: float) -> Floats:
         """E[min(X, high) - low | X > low], accurate where S(low) underflows."""
@@ -143,10 +157,14 @@ class Formulas(ABC):
         heights = np.exp(self._logsf(x.ravel()).reshape(x.shape) - above[:, None])
         return (half * x * heights) @ weights
 
+    @cached_property
+    def _knots(self) -> Floats:
+        probabilities = special.expit(np.arange(-40.0, 0.1, 0.5))
+        return np.concatenate([self._quantile(probabilities), self._isf(probabilities)])
+
     def _integrated_sf(self, u: Floats) -> Floats:
         """E[min(X, u)] inside the support: S(x) integrated piece by piece, by Gauss-Legendre."""
-        probabilities = special.expit(np.arange(-40.0, 0.1, 0.5))
-        knots = np.concatenate([self._quantile(probabilities), self._isf(probabilities), u])
+        knots = np.concatenate([self._knots, u])
         low = self.support[0] if self.support[0] > -math.inf else np.nextafter(knots.min(), -np.inf)
         knots = knots[(knots > low) & (knots <= u.max())] - low
         doublings = np.exp(np.arange(np.log(knots.min()), np.log(knots.max()), 0.7))
@@ -157,6 +175,7 @@ class Formulas(ABC):
         areas = np.cumsum((half * heights.reshape(-1, nodes.size)) @ weights)
         return low + areas[np.searchsorted(knots, u - low) - 1]
 
+    @np.errstate(all="ignore")
     def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
         """E[(X - shift)^k; X > low]."""
         whole_number = k > 0 and float(k).is_integer()

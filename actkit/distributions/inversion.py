@@ -42,6 +42,7 @@ def invert(
     """The smallest x from `low` to `high` with F(x) >= p, where q = 1 - p.
 
     Halving the rank of a float rather than its value lands on atoms exactly, in 64 steps at most.
+    For a few levels a call costs more than its points do, so each step tries many cuts at once.
     """
     lower_half = p <= 0.5
     slack = 1e-14  # a probability that equals p but for rounding reaches it, which decides atoms
@@ -51,15 +52,21 @@ def invert(
     def value(rank: NDArray[np.int64]) -> Floats:
         return rank.astype(float) if whole else _flip(rank).view(np.float64)
 
-    while (searching := below + 1 < above).any():
-        middle = np.where(searching, (below >> 1) + (above >> 1) + (below & above & 1), above)
-        x = value(middle)
-        reached = np.empty(x.size, dtype=bool)
-        if lower_half.any():
-            reached[lower_half] = distribution._cdf(x[lower_half]) >= p[lower_half] * (1 - slack)
-        if not lower_half.all():
-            reached[~lower_half] = distribution._sf(x[~lower_half]) <= q[~lower_half] * (1 + slack)
-        below, above = np.where(reached, below, middle), np.where(reached, middle, above)
+    bits = int(np.clip(np.log2(1024 / max(p.size, 1)), 1, 8))
+    cuts = np.arange(1, 2**bits)[:, None]
+    sides = [
+        (np.flatnonzero(lower_half), distribution._cdf, p * (1 - slack)),
+        (np.flatnonzero(~lower_half), lambda x: -distribution._sf(x), -q * (1 + slack)),
+    ]
+    while (below + 1 < above).any():
+        stride = np.maximum((above >> bits) - (below >> bits), 1)
+        tried = np.minimum(below + stride * cuts, above)
+        x, reached = value(tried), np.empty(tried.shape, dtype=bool)
+        for i, rising, wanted in sides:
+            if i.size:
+                reached[:, i] = rising(x[:, i].ravel()).reshape(-1, i.size) >= wanted[i]
+        below = np.where(reached, below, tried).max(axis=0)
+        above = np.where(reached, tried, above).min(axis=0)
     return value(above) + 0.0
 
 

@@ -70,7 +70,12 @@ class Recorded(Continuous, Inverted):
     def _moment(self, k: float) -> float:
         if k == 1:
             return float(self._tables[2][0])
-        return math.inf if k > 0 and math.isinf(self.whole.moment(k)) else super()._moment(k)
+        return self._moment_above(k, -math.inf)
+
+    def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
+        last = max(low, self.floors[-1])  # beyond it, the density is a multiple of the whole's
+        tail = math.exp(self._tables[0][-1]) * self.whole._moment_above(k, last, shift)
+        return tail + self._expect(lambda x: (x - shift) ** k, low, last)
 
     def _mgf_at(self, t: float) -> float:
         return math.inf if t > 0 and math.isinf(self.whole.mgf(t)) else super()._mgf_at(t)

@@ -2,9 +2,10 @@
 
 from typing import Any
 
+import numpy as np
 from scipy import stats
 
-from actkit.distributions.base import Distribution
+from actkit.distributions.base import Distribution, elementwise
 
 
 class _PassingOn:
@@ -25,7 +26,7 @@ class _PassingOn:
         return self.distribution.sf(x)
 
     def _ppf(self, p: Any) -> Any:
-        return self.distribution.quantile(p)
+        return elementwise(self.distribution._quantile, np.asarray(p, dtype=float))
 
     def _isf(self, q: Any) -> Any:
         return self.distribution.isf(q)

@@ -19,6 +19,7 @@ from actkit.doubts import Doubt, warn
 
 _PRECISE = 0.02  # a TVaR whose standard error is within this share of it raises no doubt
 _HANDMADE = 30  # so few values are a worked example, and no simulation
+_REMOTE = 0.011  # but no worked example asks a few equally likely values about a tail this rare
 
 
 class SimulatedDistribution(Atoms):
@@ -28,7 +29,7 @@ class SimulatedDistribution(Atoms):
     importance sampling (they average about 1). Ratios are not rescaled: S(x) is the sum of weights
     above x, over n, and the smallest values take up the rest. `pmf` gives the probability of x,
     and `pdf` the height of a histogram. `tvar` and `cte` raise a doubt if they rest on a few
-    scenarios.
+    scenarios, and `quantile` if the level lies beyond them all.
 
     >>> SimulatedDistribution([0, 0, 10, 30]).quantile([0.5, 0.75]).tolist()
     [0.0, 10.0]
@@ -73,6 +74,14 @@ class SimulatedDistribution(Atoms):
         """Doubts about the result; empty when there are none."""
         return self._notes
 
+    def quantile(self, p: ArrayLike) -> Any:
+        warn(*self._level_doubts(1 - arguments.probabilities("p", p)))
+        return super().quantile(p)
+
+    def isf(self, q: ArrayLike) -> Any:
+        warn(*self._level_doubts(arguments.probabilities("q", q)))
+        return super().isf(q)
+
     def tvar(self, p: ArrayLike) -> Any:
         warn(*self._tail_doubts(p))
         return super().tvar(p)
@@ -95,8 +104,8 @@ class SimulatedDistribution(Atoms):
         p = arguments.probability("p", p, ends=False)
         outside = (1 - arguments.probability("confidence", confidence, ends=False)) / 2
         if self.weights is not None:
-            margin = -special.ndtri(outside) * self._stderr(self._values >= self.quantile(p))
-            low, high = self.quantile(np.clip([p - margin, p + margin], 0, 1))
+            margin = -special.ndtri(outside) * self._stderr(self._values >= super().quantile(p))
+            low, high = super().quantile(np.clip([p - margin, p + margin], 0, 1))
             return (low if p > margin else -math.inf), (high if p + margin < 1 else math.inf)
         first, last = Binomial(self.n, p).quantile([outside, 1 - outside]).astype(int)
         ordered = np.concatenate([[-np.inf], np.sort(self._values), [np.inf]])
@@ -147,13 +156,31 @@ class SimulatedDistribution(Atoms):
             return float(np.std(terms, ddof=1) / math.sqrt(self.n))
         return self._sampling.stderr(terms)
 
+    def _level_doubts(self, q: Floats) -> list[Doubt]:
+        """Doubt the rarest of the tail probabilities q, unless this is a worked example."""
+        rarest = float(q[q > 0].min(initial=1))
+        by_hand = self.n < _HANDMADE and (self.weights is not None or rarest > _REMOTE)
+        return [] if by_hand else self._beyond_the_worst(rarest)
+
+    def _beyond_the_worst(self, q: float) -> list[Doubt]:
+        """Doubt a tail probability below that of the worst scenario, unless that is a limit."""
+        worst = self._values.argmax()
+        weight = 1.0 if self.weights is None else self.weights[worst]
+        if self.n * q > weight * (1 - 1e-9) or (self._values == self._values[worst]).sum() > 1:
+            return []
+        sentence = (
+            f"{self.n:,} scenarios are too few for the level {1 - q:.10g}: its figures are just "
+            f"the worst of them. Fit a model and simulate at least {10 / q:,.0f}."
+        )
+        return [Doubt("few_scenarios", sentence)]
+
     def _tail_doubts(self, p: ArrayLike) -> list[Doubt]:
         """Doubt the TVaR of the highest level, if a few scenarios carry it."""
         levels = arguments.probabilities("p", p)
         level = float(levels[levels < 1].max(initial=0))
         if self.n < _HANDMADE or level == 0:
-            return []
-        var = self.quantile(level)
+            return self._level_doubts(1 - levels)
+        var = super().quantile(level)
         excess = np.maximum(self._values - var, 0.0)
         if not excess.any() and np.count_nonzero(self._values == var) > 1:
             return []  # a limit, reached again and again

@@ -31,18 +31,23 @@ class _Splice(Weighted, Inverted):
         @property
         def weight(self) -> float: ...
 
+    @property
+    def _tail_weight(self) -> float:
+        return 1 - self.weight
+
     @cached_property
     def _parts(self) -> list[tuple[float, Distribution]]:
         return [
             (self.weight, Truncated(self.body, high=self.threshold)),
-            (1 - self.weight, Truncated(self.tail, low=self.threshold)),
+            (self._tail_weight, Truncated(self.tail, low=self.threshold)),
         ]
 
     def _invert(self, p: Floats, q: Floats) -> Floats:
         (body_weight, body), (tail_weight, tail) = self._parts
-        in_body = p <= body_weight
-        x = np.empty_like(p)
+        in_body = (p <= body_weight) & (q >= tail_weight * (1 - 1e-9))
+        x, by_q = np.empty_like(p), in_body & (q < 1e-6)
         x[in_body] = body.quantile(p[in_body] / body_weight)
+        x[by_q] = body.isf(np.maximum(q[by_q] - tail_weight, 0.0) / body_weight)
         x[~in_body] = tail.isf(np.minimum(q[~in_body] / tail_weight, 1.0))
         return x
 
@@ -88,9 +93,16 @@ class _SmoothSplice(_Splice):
     @cached_property
     def weight(self) -> float:
         """P(X <= threshold), which continuity of the density fixes."""
+        return max(float(special.expit(self._log_odds)), 1e-300)
+
+    @property
+    def _tail_weight(self) -> float:
+        return max(float(special.expit(-self._log_odds)), 1e-300)
+
+    @cached_property
+    def _log_odds(self) -> float:
         body_height = self.body.logpdf(self.threshold) - self.body.logcdf(self.threshold)
-        weight = special.expit(math.log(self.alpha / self.threshold) - body_height)
-        return float(np.clip(weight, 1e-300, 1 - 1e-16))
+        return math.log(self.alpha / self.threshold) - body_height
 
 
 @dataclass(frozen=True, repr=False)

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution
+from actkit.distributions.base import Distribution, elementwise
 from actkit.distributions.formulas import Function, mend_near_one
 from actkit.distributions.inversion import Inverted
 
@@ -79,7 +79,8 @@ class Truncated(Inverted):
         p = self.whole.cdf(self.low) + self.probability * p
         q = self._beyond + self.probability * q
         x = np.empty_like(p)
-        x[p <= q], x[p > q] = self.whole.quantile(p[p <= q]), self.whole.isf(q[p > q])
+        x[p <= q] = elementwise(self.whole._quantile, p[p <= q])
+        x[p > q] = elementwise(self.whole._isf, q[p > q])
         return self._clip(x)
 
     @cached_property

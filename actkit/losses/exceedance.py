@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from actkit import arguments
 from actkit.distributions import Distribution, SimulatedDistribution
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import collect_doubts, warn
 
 
 def exceedance_table(
@@ -33,13 +33,6 @@ def one_tail_doubt(gross: Distribution, level: float) -> Iterator[None]:
     """Pass on the first doubt of each kind: the parts share their scenarios, and their faults."""
     with collect_doubts() as doubts:
         if isinstance(gross, SimulatedDistribution):
-            worst = 1.0 if gross.weights is None else gross.weights[gross.values.argmax()]
-            if gross.n * (1 - level) < worst * (1 - 1e-9):
-                sentence = (
-                    f"{gross.n:,} scenarios are too few for the level {level:g}: its figures are "
-                    "just the worst of them. Fit a model and simulate at least "
-                    f"{round(10 / (1 - level)):,}."
-                )
-                warn(Doubt("few_scenarios", sentence))
+            warn(*gross._beyond_the_worst(1 - level))
         yield
     warn(*{doubt.code: doubt for doubt in reversed(doubts)}.values())

@@ -1,6 +1,7 @@
 """The distribution of what one party pays on a loss, from the distribution of the loss."""
 
 import math
+from collections.abc import Callable
 from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from numpy.typing import ArrayLike
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, elementwise
 from actkit.distributions.formulas import Function
+from actkit.doubts import collect_doubts, warn
 
 if TYPE_CHECKING:
     from actkit.losses.slices import Slices
@@ -36,10 +38,10 @@ class FunctionOfLoss(Distribution):
     # These three ask the loss in public, so that it can take its short cuts and raise its doubts.
 
     def quantile(self, p: ArrayLike) -> Any:
-        return elementwise(self._pay, np.asarray(self.loss.quantile(p)))
+        return self._pay_on(self.loss.quantile, p)
 
     def isf(self, q: ArrayLike) -> Any:
-        return elementwise(self._pay, np.asarray(self.loss.isf(q)))
+        return self._pay_on(self.loss.isf, q)
 
     def tvar(self, p: ArrayLike) -> Any:
         return self._factor * self.loss.tvar(p) if self._factor else super().tvar(p)
@@ -62,6 +64,14 @@ class FunctionOfLoss(Distribution):
 
     def _pay(self, x: Floats) -> Floats:
         return self.slices(x)
+
+    def _pay_on(self, quantile: Callable[[ArrayLike], Any], levels: ArrayLike) -> Any:
+        with collect_doubts() as doubts:
+            paid = elementwise(self._pay, np.asarray(quantile(levels)))
+        # A loss that is surely larger pays no more, once the limit is reached.
+        if doubts and np.max(paid) < self._pay(np.array([np.inf]))[0]:
+            warn(*doubts)
+        return paid
 
     def _place(self, y: Floats) -> tuple[Floats, Any]:
         """The largest loss that pays y or less, and its piece. Below the first, that is -1."""
@@ -150,6 +160,7 @@ class FunctionOfLoss(Distribution):
     def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
         return self._between(f, *self._behind(np.array([low, high])))
 
+    @np.errstate(all="ignore")
     def _between(self, f: Function, start: float, end: float) -> float:
         """E[f(payment); start < loss <= end], from one kink to the next."""
         cuts = [start, *(edge for edge in self.slices.edges if start < edge < end), end]

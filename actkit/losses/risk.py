@@ -33,10 +33,9 @@ def risk_table(
     loss = require_distribution("loss", loss.total() if isinstance(loss, LossTable) else loss)
     p = np.atleast_1d(arguments.probabilities("levels", levels, ends=False))
     with collect_doubts() as doubts:
-        cte, tvar = loss.cte(p), loss.tvar(p)
-    table = pd.DataFrame(
-        {"VaR": loss.quantile(p), "CTE": cte, "TVaR": tvar}, index=pd.Index(p, name="level")
-    )
+        cte, tvar, var = loss.cte(p), loss.tvar(p), loss.quantile(p)
+    doubts = list({doubt.code: doubt for doubt in reversed(doubts)}.values())  # one of each kind
+    table = pd.DataFrame({"VaR": var, "CTE": cte, "TVaR": tvar}, index=pd.Index(p, name="level"))
     if isinstance(loss, SimulatedDistribution):
         intervals = [loss.quantile_interval(level, confidence) for level in p]
         table["VaR_lower"], table["VaR_upper"] = np.transpose(intervals)

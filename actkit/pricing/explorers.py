@@ -20,6 +20,7 @@ from actkit.distributions import (
     ZeroModified,
 )
 from actkit.distributions.discrete import Count
+from actkit.doubts import collect_doubts
 from actkit.losses import Coverage
 from actkit.pricing.plots import RATIO
 from actkit.ui.controls import Choice, Slider, Toggle
@@ -87,7 +88,8 @@ def _terms(losses: Any) -> Scene:
         own = own_losses(losses)
         curves = {"Your losses": own}
         shares = own.sf(0.0) * np.array([0.9, 0.7, 0.5, 0.3, 0.15])
-        deductibles = sorted({0.0, *(float(f"{0.9 * x:.2g}") for x in own.isf(shares))})
+        with collect_doubts():  # for a range, not a result
+            deductibles = sorted({0.0, *(float(f"{0.9 * x:.2g}") for x in own.isf(shares))})
         limits = [float(f"{times * deductibles[-1]:.2g}") for times in (1.5, 2, 4)]
 
     def draw(axes: Sequence[Axes], curve: str, **terms: Any) -> str:

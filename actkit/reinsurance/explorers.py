@@ -49,7 +49,8 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
         raise ValueError("losses is a LossTable, which has its own years and events: omit both.")
     book = book_of(losses, threshold)
     # The largest event of one year in ten, and of one in 500.
-    usual, rare_event = np.maximum(book.largest.isf([0.1, 0.002]), 3 * book.lowest).tolist()
+    with collect_doubts():  # for a range, not a result
+        usual, rare_event = np.maximum(book.largest.isf([0.1, 0.002]), 3 * book.lowest).tolist()
     retentions = round_amounts(book.lowest, max(usual, rare_event / 3), most=12)
     limits = round_amounts(retentions[0], 1.1 * rare_event, most=20)
     label = (
@@ -91,7 +92,8 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
             f"{idle if min(rates_on_line) < 0.0005 else ''} {book.origin(terms)}{remark}"
         )
 
-    stops = book.gross.quantile([0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.98, 0.99, 0.995])
+    with collect_doubts():  # for a range, not a result
+        stops = book.gross.quantile([0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.98, 0.99, 0.995])
     stop_options = [*sorted({float(f"{stop:.2g}") for stop in stops}), math.inf]
     controls: dict[str, Control] = {
         "retention": Slider("Retention", retentions, retentions[len(retentions) // 3]),

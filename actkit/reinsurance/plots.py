@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from actkit import arguments
 from actkit.distributions import SimulatedDistribution
-from actkit.doubts import warn
+from actkit.doubts import collect_doubts, warn
 from actkit.reinsurance.cession import Cession
 from actkit.reinsurance.inexact import Inexact
 from actkit.reinsurance.programmes import Tower
@@ -85,7 +85,8 @@ def draw_parties(ax: Axes, parties: dict[str, Any], label: str) -> Axes:
     if isinstance(gross, SimulatedDistribution):  # stop where ten scenarios are left
         tenth_worst = np.sort(gross.values)[-min(10, gross.n)]
         rarest = min(0.1, max(gross.sf(np.nextafter(tenth_worst, -np.inf)), 1e-4))
-    right = 1.03 * float(gross.isf(rarest)) or 1.0
+    with collect_doubts():  # for a range, not a result
+        right = 1.03 * float(gross.isf(rarest)) or 1.0
     amounts = np.linspace(0, right, 300)
     looks = [(GREY, "--"), (BLUE, "-"), (ORANGE, "-."), (RED, ":")]
     for (name, loss), (colour, dashes) in zip(parties.items(), looks, strict=False):

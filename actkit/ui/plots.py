@@ -7,6 +7,7 @@ from actkit import arguments
 from actkit.distributions import Distribution, GridDistribution
 from actkit.distributions.atoms import Atoms
 from actkit.distributions.counts import Count
+from actkit.doubts import collect_doubts
 from actkit.ui.style import axes_or_new, finish, plain, short
 
 _FEW_POINTS = 120
@@ -35,9 +36,10 @@ def _body_range(loss: Distribution) -> tuple[float, float]:
     """A range that shows the body, even when the tail runs on for orders of magnitude."""
     start, end = loss.support
     at_start = loss.cdf(start)
-    low, median, upper, high = loss.quantile(
-        at_start + (1 - at_start) * np.array([0.0005, 0.5, 0.9, 0.998])
-    )
+    with collect_doubts():  # for a range, not a result
+        low, median, upper, high = loss.quantile(
+            at_start + (1 - at_start) * np.array([0.0005, 0.5, 0.9, 0.998])
+        )
     if upper > median:
         high = min(high, upper + 6 * (upper - median))
     if low - start < 0.3 * (high - low) or at_start > 0.002:
@@ -49,7 +51,8 @@ def _draw_tail(loss: Distribution, ax: Axes, label: str | None) -> None:
     positive = loss.sf(0.0)
     if positive == 0:
         raise ValueError('kind="sf" uses a log axis, and this loss is never above zero.')
-    x = np.geomspace(loss.isf(0.99 * positive), loss.isf(1e-5 * positive), 400)
+    with collect_doubts():  # for a range, not a result
+        x = np.geomspace(loss.isf(0.99 * positive), loss.isf(1e-5 * positive), 400)
     probability = loss.sf(x)
     ax.loglog(x[probability > 0], probability[probability > 0], label=label)
 

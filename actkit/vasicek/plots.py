@@ -6,7 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from actkit.distributions import Distribution
-from actkit.distributions.base import require_distribution
+from actkit.distributions.base import elementwise, require_distribution
 from actkit.ui.style import BLUE, GREY, RED, axes_or_new, finish, plain
 from actkit.vasicek.estimation import MOST_RHO, DefaultFit
 
@@ -32,7 +32,7 @@ def plot_tails(
     ax = axes_or_new(ax)
     probabilities = np.geomspace(1, RAREST, 300)
     for position, (name, loss) in enumerate(losses.items()):
-        amounts = require_distribution(f"losses[{name!r}]", loss).isf(probabilities)
+        amounts = elementwise(require_distribution(f"losses[{name!r}]", loss)._isf, probabilities)
         ax.plot(amounts, probabilities, _DASHES[position % 4], label=plain(name))
     ax.set(yscale="log", ylim=(RAREST, 1.3))
     return finish(ax, plain(label), "Probability of a larger loss", legend="upper right")

@@ -90,3 +90,17 @@ def doubted(loss, level):
 def test_a_tvar_that_rests_on_few_scenarios_is_doubted(loss, n, fewest, most):
     runs = (ak.SimulatedDistribution(loss.sample(n, rng=seed)) for seed in range(40))
     assert fewest <= sum(doubted(run, 0.99) for run in runs) <= most
+
+
+def test_a_quantile_beyond_the_sample_is_doubted_unless_it_is_a_limit():
+    years, many = ak.SimulatedDistribution(np.arange(10)), ak.SimulatedDistribution(np.arange(100))
+    paid = ak.Coverage(deductible=5).per_loss(many)
+    for ask, level in [(years.quantile, 0.995), (years.tvar, 0.99), (paid.isf, 0.005)]:
+        with pytest.warns(ak.DoubtWarning, match="too few.*worst of them"):
+            ask(level)
+    assert many.quantile([0.99, 1]).tolist() == [98, 99]
+    assert ak.SimulatedDistribution(np.minimum(many.values, 90)).quantile(0.999) == 90
+    assert ak.Coverage(limit=90).per_loss(many).quantile(0.999) == 90
+    assert ak.SimulatedDistribution([1, 5], weights=[9, 1]).quantile(0.999) == 5
+    total = ak.aggregate.simulate(ak.Poisson(3), paid, 2000, rng=1, variance_reduction=True).total()
+    assert total.mean() == approx(3 * paid.mean(), rel=0.05)
