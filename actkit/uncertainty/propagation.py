@@ -14,8 +14,9 @@ from typing import Any
 
 from actkit import arguments
 from actkit.doubts import warn
-from actkit.uncertainty._draws.evaluation import as_figure, evaluate, unused_fits
+from actkit.uncertainty._draws.evaluation import as_figure, evaluate
 from actkit.uncertainty._draws.parameters import redraw
+from actkit.uncertainty._draws.usage import doubts_about_usage
 from actkit.uncertainty.result import Uncertainty
 
 FEWEST_DRAWS, MOST_DRAWS = 40, 1_000_000
@@ -63,7 +64,7 @@ def propagate(
 
     draws = redraw(fits, n, method, arguments.generator(rng), progress)
     estimate = as_figure(function(*fits))
-    draws.notes += unused_fits(function, fits, estimate)
+    draws.notes += doubts_about_usage(function, fits)
     outcomes = evaluate(function, draws, like=estimate, executor=executor, progress=progress)
 
     result = Uncertainty(estimate, outcomes, draws)

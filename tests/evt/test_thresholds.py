@@ -124,6 +124,6 @@ def test_intervals_above_a_suggested_threshold_cover_the_truth(population):
 
 @pytest.mark.slow
 def test_draws_among_the_thresholds_cover_the_truth():
-    """One population's 200 files have a standard error of 1.5 points, and all six of 0.6."""
+    """One population's 200 files have a standard error of 1.5 points, so judge their mean."""
     rates = [np.mean(verdicts(i)["posterior"] == 0) for i in range(len(POPULATIONS))]
     assert 0.92 <= np.mean(rates) <= 0.98 and min(rates) >= 0.9

@@ -157,6 +157,17 @@ def test_a_function_that_ignores_a_redrawn_fit_is_doubted(lognormal):
     assert ak.propagate(lambda fit: float(high_quantile(fit) > 0), lognormal, **drawn).notes == ()
 
 
+def test_excesses_over_a_threshold_that_moves_between_draws_are_doubted():
+    x, drawn = ak.Pareto(4, 1).sample(1000, rng=1), {"n": 40, "method": "normal", "rng": 1}
+    tail = ak.evt.peaks_over_threshold(x)
+    with pytest.warns(ak.DoubtWarning, match="differs from draw to draw"):
+        ak.propagate(high_quantile, tail, **drawn)
+    given = ak.evt.peaks_over_threshold(x, tail.threshold)
+    low, high = ak.propagate(high_quantile, given, **drawn).interval()
+    assert low < ak.Pareto(4, 1).isf(0.005 * tail.share) < high
+    assert ak.propagate(lambda t: t.whole_loss.quantile(0.99), tail, **drawn).notes == ()
+
+
 @pytest.mark.slow
 def test_a_hierarchical_severity_has_a_prior_that_tapers_off():
     """Under a flat prior, the endless road to the exponential would hold most of the weight."""

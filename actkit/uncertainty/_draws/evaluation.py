@@ -2,8 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -41,23 +40,6 @@ def as_figure(result: Any) -> Any:
     raise ValueError(
         f"function must return a number or a Series, not a {type(result).__name__}. {cure}"
     )
-
-
-def unused_fits(
-    function: Callable[..., Any], fits: Sequence[Any], estimate: Any
-) -> Iterator[Doubt]:
-    """Doubt each fit in whose place any object at all gives the same figure."""
-    for position in range(len(fits)):
-        figure = np.nan
-        with collect_doubts(), suppress(Exception):
-            figure = as_figure(function(*fits[:position], object(), *fits[position + 1 :]))
-        if np.array_equal(figure, estimate):
-            yield Doubt(
-                "unused_fit",
-                f"function does not use its argument {position + 1}, so the interval leaves out "
-                "that fit's uncertainty. Compute the figure from the function's own arguments, "
-                "not from a fit or a distribution that was made outside it.",
-            )
 
 
 def evaluate(
