@@ -15,7 +15,7 @@ from actkit.distributions.base import require_distribution
 from actkit.doubts import Doubt, collect_doubts, warn
 from actkit.fitting.fitted import fit_quietly
 from actkit.losses import LossTable
-from actkit.losses.trends import slope_of
+from actkit.losses.trends import YEARLY_RARITY, drift, is_rare, slope_of, thin_year
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -100,7 +100,7 @@ def experience(
     capped = kept.assign(amount=np.minimum(kept["amount"], kept["limit"]))  # alike in every year
 
     # A trend is looked for below, in counts and amounts apart. Exposure allows for a part year.
-    answered = {"trend"} if exposure is None else {"trend", "part_year"}
+    answered = {"trend", "thin_year"} | (set() if exposure is None else {"part_year"})
     doubts = [_with_cure(doubt) for doubt in doubts if doubt.code not in answered]
     doubts += _count_doubts(counts, sizes, trend) + _amount_doubts(capped, growth)
     doubts += limit_doubts(claims, bool(growth))
@@ -187,7 +187,7 @@ def _count_doubts(counts: pd.Series, sizes: Floats, trend: bool) -> list[Doubt]:
     matters = (
         abs(slope) * (counts.size + 1) / 2 > 0.05
     )  # from the middle of the record to next year
-    if not trend and ((p_value < 0.02 and matters) or (steady and steep)):
+    if not trend and ((p_value < YEARLY_RARITY and matters) or (steady and steep)):
         sentence = (
             f"The number of claims {'rises' if slope > 0 else 'falls'} by about "
             f"{abs(np.expm1(slope)):.0%} a year, and is taken as level, so next year's is too "
@@ -197,16 +197,7 @@ def _count_doubts(counts: pd.Series, sizes: Floats, trend: bool) -> list[Doubt]:
         return [Doubt("trend", sentence)]
     if trend and (bent := _bent_trend(np.log(rates))):
         return bent
-    if trend:
-        rates = rates / np.exp(slope * np.arange(counts.size))
-    short, worst = rates.min() / np.median(rates), int(rates.argmin())
-    if short < 0.4 and (1 - short) ** 2 * (counts.iloc[worst] + 0.5) / short > 25:
-        sentence = (
-            f"{counts.index[worst]} has only {counts.iloc[worst]:,} claims, {short:.0%} of the "
-            "usual number. If its record is incomplete, give each year's exposure."
-        )
-        return [Doubt("thin_year", sentence)]
-    return []
+    return thin_year(counts, sizes, "give each year's exposure")
 
 
 def _bent_trend(logs: Floats) -> list[Doubt]:
@@ -215,7 +206,7 @@ def _bent_trend(logs: Floats) -> list[Doubt]:
     slope, bend = slope_of(time, logs)[0], time**2 - np.mean(time**2)
     curvature, p_value = slope_of(bend, logs - slope * time)
     miss = curvature * ((time[-1] + 1) ** 2 - np.mean(time**2))
-    if logs.size < 5 or p_value > 0.005 or abs(miss) < 0.1:
+    if logs.size < 5 or p_value > YEARLY_RARITY or abs(miss) < 0.1:
         return []
     sentence = (
         "The number of claims does not change by a steady percentage, so the trend makes next "
@@ -226,10 +217,9 @@ def _bent_trend(logs: Floats) -> list[Doubt]:
 
 
 def _amount_doubts(claims: pd.DataFrame, inflation: float) -> list[Doubt]:
-    slope, p_value = slope_of(
-        claims["year"].to_numpy(dtype=float), np.log(claims["amount"].to_numpy())
-    )
-    if p_value > 0.002 or abs(slope) < 0.01:
+    year, amounts = claims["year"].to_numpy(dtype=float), claims["amount"].to_numpy()
+    slope = slope_of(year, np.log(amounts))[0]
+    if abs(slope) < 0.01 or not is_rare(drift(amounts, year)):
         return []
     smallest = claims.groupby("year")["amount"].min()
     low, high = (f"{float(f'{value:.3g}'):,.10g}" for value in (smallest.min(), smallest.max()))

@@ -17,8 +17,8 @@ from actkit.evt.diagnostics import varied_sample
 from actkit.evt.tail_fit import TailFit, fit_tail
 from actkit.evt.thresholds import plausible_thresholds
 from actkit.fitting.observations import observe
-from actkit.fitting.recording import drift
-from actkit.fitting.untidy import on_a_grid
+from actkit.fitting.recording import on_a_grid
+from actkit.losses.trends import drift
 
 FEW_EXCEEDANCES = 20
 

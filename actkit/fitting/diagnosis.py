@@ -33,7 +33,7 @@ HEADLINES = {
     "idle_truncation": "truncation=0 removes nothing",
     "mean_mismatch": "mean far from the data's",
     "pile_at_maximum": "pile at a limit",
-    "truncated": "data begins abruptly",
+    "truncated": "small values missing",
 }
 
 

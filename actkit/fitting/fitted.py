@@ -15,22 +15,17 @@ from actkit.doubts import Doubt, warn
 from actkit.fitting import prediction, uncertainty
 from actkit.fitting.bootstrap import goodness_of_fit
 from actkit.fitting.diagnosis import (
-    doubts_about_answer,
-    doubts_about_optimum,
     headlines,
     limits_reached,
 )
-from actkit.fitting.estimates import Estimates, estimates_at, values_at
-from actkit.fitting.formulas import as_table
-from actkit.fitting.model import Model, specify
+from actkit.fitting.estimates import Estimates, values_at
+from actkit.fitting.estimation import estimate, prepare
+from actkit.fitting.model import Model
 from actkit.fitting.nesting import nested_test
-from actkit.fitting.observations import Observations, observe
+from actkit.fitting.observations import Observations
 from actkit.fitting.optimum import Optimum
-from actkit.fitting.recording import drift_in_rows
 from actkit.fitting.redrawing import Surface
 from actkit.fitting.result import Result
-from actkit.fitting.search import best_optimum
-from actkit.fitting.untidy import doubts_about_data
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -213,10 +208,9 @@ class Fit(Result):
         return replace(self, _optimum=moved, _estimates=self._estimates._replace(values=values))
 
     def _resampled(self, rng: np.random.Generator) -> Self:
-        again = fit_checked(self._model, uncertainty.resampled(self._data, rng), like=self._optimum)
-        return replace(
-            self, _optimum=again._optimum, _estimates=again._estimates, notes=again.notes
-        )
+        data = uncertainty.resampled(self._data, rng)
+        optimum, estimates, notes = estimate(self._model, data, like=self._optimum)
+        return replace(self, _optimum=optimum, _estimates=estimates, notes=notes)
 
     def _ranges(self) -> Mapping[str, tuple[float, float]]:
         return {name: (link.low, link.high) for name, link in self._estimates.links.items()}
@@ -232,47 +226,11 @@ class Fit(Result):
         return table
 
 
-def fit_quietly(
-    data: Any,
-    family: Any,
-    *,
-    fixed: Any = None,
-    components: Any = None,
-    formula: Any = None,
-    table: Any = None,
-    **rows: Any,
-) -> Fit:
-    """`ak.fit` without its warnings. A formula may be a ready (design, model matrix) pair."""
-    model = specify(family, components, fixed)
-    table = None if table is None else as_table(table, "table")
-    observations = observe(data, counts=model.counts, table=table, **rows)
-    if formula is not None:
-        model = model.with_formulas(formula, table)
-    model.check_range(observations)
-    model.check_enough(observations)
-    return fit_checked(model, observations)
+def fit_quietly(data: Any, family: Any, **options: Any) -> Fit:
+    """`ak.fit` without its warnings, or the doubts that need the user's file as it came."""
+    return fit_checked(*prepare(data, family, **options))
 
 
-def fit_checked(model: Model, data: Observations, like: Optimum | None = None) -> Fit:
-    """Fit checked rows, and keep any doubts in the notes. `like` is a fit to similar rows."""
-    with np.errstate(all="ignore"):
-        optimum = best_optimum(model, data, like)
-        if optimum.loglik == -np.inf:
-            held = f" with fixed={dict(model.fixed)}" if model.fixed else ""
-            raise ValueError(
-                f"No {model.name}{held} was found under which all of data is possible. "
-                "Free a parameter, or choose another family."
-            )
-        estimates = estimates_at(optimum)
-        notes: list[Doubt] = doubts_about_optimum(model, optimum, estimates)
-        if not optimum.degenerate:
-            notes += doubts_about_answer(model, optimum)
-        if like is None:
-            notes += doubts_about_data(optimum)
-    return Fit(model, optimum, estimates, tuple(notes))
-
-
-def with_order_checked(fitted: Fit) -> Fit:
-    """Add any doubt about drift, for rows that are in the order in which the user gave them."""
-    drifting = drift_in_rows(fitted._optimum)
-    return replace(fitted, notes=(*fitted.notes, *drifting)) if drifting else fitted
+def fit_checked(model: Model, data: Observations) -> Fit:
+    """Fit checked rows, and keep any doubts in the notes."""
+    return Fit(model, *estimate(model, data))

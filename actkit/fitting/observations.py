@@ -176,6 +176,7 @@ def observe(
             )
         if labelled:
             labelled = {"table": pd.Series(0, index=table.index), **labelled}
+    # Beside unlabelled data these two go by position, as they always have.
     if len(labelled) > 1 and labelled.keys() != {"truncation", "censored"}:
         arguments.refuse_mismatch(**labelled)
     if rows:
@@ -217,6 +218,12 @@ def _column(name: str, given: Any, table: Any) -> Any:
 
 
 def _per_row(name: str, given: Any, data: Any, n: int) -> Floats:
+    first = next(iter(np.ravel(given)), None) if name == "censored" else None
+    if isinstance(first, str) and first.strip() not in ("0", "1"):
+        raise ValueError(
+            f"censored holds text, such as {str(first)!r}. Compare it with the label of a "
+            'censored row, as in censored=column == "Y".'
+        )
     array = arguments.floats(name, given)
     if array.shape not in ((), (n,)):
         raise ValueError(

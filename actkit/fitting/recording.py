@@ -1,115 +1,173 @@
-"""Signs of what a column of amounts does not show: a deductible, or a change over time."""
+"""Signs that some rows were never recorded: small losses, or counts of zero."""
 
-import math
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from numpy.lib.stride_tricks import sliding_window_view
 
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
 from actkit.fitting import prediction
 from actkit.fitting.optimum import Optimum
+from actkit.fitting.steps import Steps, find_steps
+from actkit.losses.trends import RARITY
 
-# A test for drift raises a false alarm about once in 2,000 clean samples.
-RARITY = 5e-4
-_NEAR, _FAR = 10, 150  # how many of the smallest values are compared
-_FEWEST_ROWS, _MOST_ROWS = 30, 10_000
+_FEWEST_ROWS, _MOST_ROWS, _GROUPS = 30, 20_000, 12
 
 
-def abrupt_start(optimum: Optimum) -> list[Doubt]:
-    """Doubt values that begin at an edge, below which the fit still expects many."""
+def hidden_losses(optimum: Optimum) -> list[Doubt]:
+    """Doubt values that begin at an edge, or become suddenly commoner at a level."""
     likelihood, data = optimum.likelihood, optimum.likelihood.data
-    single_losses = data.weights is None and data.upper is None and data.exposure is None
-    if not single_losses or likelihood.family.lowest == -np.inf:
+    if not _single_losses(optimum):
         return []
-    if np.ptp(np.fmax(data.truncation, 0)):  # Each row's own point is the cure, and was given.
-        return []
-    least = float(data.values.min())
     floor = max(likelihood.family.lowest, data.truncation.min(), 0.0)
-    step = 0.0 if data.rounded_to is None else float(data.rounded_to.max())
-    if least - step / 2 <= floor:
-        return []
-    edge = least - step / 2 if least <= step else _edge(data.values)
-    if edge <= floor:
-        return []
-    hazards = prediction.hazards(likelihood, optimum.parameters, np.full(len(data), edge))
-    unseen = float(np.mean(-np.expm1(-hazards)))
-    if not unseen > max(0.005, 7 / len(data)):
+    grid = 0.0 if data.rounded_to is None else float(data.rounded_to.max())
+    least = float(data.values.min())
+    # The lowest cell is empty where amounts that rounded to nothing were left out.
+    lost_cell = floor + grid / 2 <= least <= grid
+    levels, plain = Steps([least - grid / 2]) if lost_cell else _steps(optimum, floor, grid)
+    or_else = "" if plain else " If none is missing, this family does not suit the small values."
+    if levels and floor < levels[0] <= least * (1 + 1e-6):
+        edge = np.full(len(data), levels[0])
+        unseen = np.mean(-np.expm1(-prediction.hazards(likelihood, optimum.parameters, edge)))
+        if unseen > max(0.005, 7 / len(data) * lost_cell):
+            sentence = (
+                f"The values begin abruptly at {least:,.6g}, yet the fit expects {unseen:.1%} of "
+                "them to be smaller. If a deductible or a recording threshold hid small losses, "
+                f"the fit is biased: give each row's own as truncation=, or {levels[0]:.6g} if "
+                f"all had the same.{or_else}"
+            )
+            return [Doubt("truncated", sentence)]
+    if not levels or np.mean(data.values < levels[-1]) < 0.01:
         return []
     sentence = (
-        f"The values begin abruptly at {least:,.6g}, yet the fit expects {unseen:.1%} of them to "
-        "be smaller. If a deductible or a recording threshold hid small losses, the fit is biased: "
-        f"give each row's own as truncation=, or {edge:.6g} if all had the same."
+        f"The values become suddenly commoner at {' and '.join(f'{x:,.6g}' for x in levels)}. If "
+        "some rows had a deductible or a recording threshold there, small losses are missing and "
+        "the fit is biased: give each row's own as truncation=, with 0 for a row that had none."
+    )
+    return [Doubt("truncated", sentence + or_else)]
+
+
+def deductible_column(optimum: Optimum, table: pd.DataFrame | None) -> list[Doubt]:
+    """Doubt values that always reach a column of the table, where chance would put some below."""
+    data = optimum.likelihood.data
+    if table is None or not _single_losses(optimum):
+        return []
+    rows = slice(None, None, len(data) // _MOST_ROWS + 1)
+    x = data.values[rows] + (0 if data.rounded_to is None else data.rounded_to[rows] / 2)
+    x, smallest = x * (1 + 1e-6), x.min()
+    for name, column in table.items():
+        if column.dtype.kind not in "iuf":
+            continue
+        floors = np.nan_to_num(column.array[rows].to_numpy(dtype=float, na_value=np.nan))
+        if floors.max() > smallest and (floors <= x).all() and _are_deductibles(floors, x):
+            sentence = (
+                f"No value is below its row's {name!r}, which is beyond chance. If that is a "
+                "deductible or a recording threshold, small losses are missing and the fit is "
+                f"biased: pass truncation={name!r}{', with 0 for blanks' * column.hasnans}."
+            )
+            return [Doubt("truncated", sentence)]
+    return []
+
+
+def _are_deductibles(floors: Floats, x: Floats) -> bool:
+    levels, which = np.unique(floors, return_inverse=True)
+    # A part of the loss, such as what is paid so far, seldom repeats. A band of size never
+    # overlaps the next, and losses do not come right down to a fee.
+    repeats = 3 * np.count_nonzero(levels) <= np.count_nonzero(floors)
+    overlaps = np.mean(x > 1.001 * np.append(levels[1:], np.inf)[which]) > 0.02
+    if not (repeats and overlaps and (x < 1.5 * floors)[floors > x.min()].any()):
+        return False
+    # The chance that values dealt out at random all reach their floors, the highest floor first.
+    taken, able = np.arange(x.size), x.size - np.searchsorted(np.sort(x), np.sort(floors)[::-1])
+    return bool(np.log((able - taken) / (x.size - taken)).sum() < np.log(RARITY))
+
+
+def missing_zeros(optimum: Optimum) -> list[Doubt]:
+    """Doubt counts with no zero, as when they were tallied from a file of claims."""
+    likelihood, data = optimum.likelihood, optimum.likelihood.data
+    if data.truncation.max() > 0 or data.binned or data.values[data.frequencies > 0].min() == 0:
+        return []
+    some = prediction.hazards(likelihood, optimum.parameters, np.zeros(len(data)))[0]
+    zeros = -np.expm1(-some)
+    if not data.frequencies @ np.log1p(-zeros) < np.log(RARITY):
+        return []
+    sentence = (
+        f"No count is 0, yet the fit expects {data.frequencies @ zeros / data.n:.0%} to be. If "
+        "they were tallied from a file of claims, the rows with none are missing and the fit is "
+        "too high: add them, as with .reindex(all_rows, fill_value=0), or pass truncation=1."
     )
     return [Doubt("truncated", sentence)]
 
 
-def _edge(values: Floats) -> float:
-    """Return the level at which the values begin abruptly, or 0 if they fade out.
-
-    Hill's estimator, turned on the lower tail, is about level in k where a density fades out or
-    runs on to zero. At an edge it grows in proportion to k. A round number needs less proof.
-    """
-    if (far := min(_FAR, values.size // 2)) < 8 * _NEAR:
-        return 0.0
-    distinct, first = np.unique(np.partition(values, far)[: far + 1], return_counts=True)
-    if distinct.size <= _NEAR:
-        return 0.0
-    logs = np.interp(np.arange(far + 1), first.cumsum() - first, np.log(distinct))  # spreads ties
-    near, wide = (logs[k] - logs[:k].mean() for k in (_NEAR, far))
-    rounds = np.array([1, 1.5, 2, 2.5, 3, 5, 7.5]) * 10.0 ** math.floor(math.log10(distinct[0]))
-    below = float(rounds[rounds <= distinct[0] * (1 + 1e-9)].max(initial=rounds[0]))
-    if math.log(distinct[0] / below) < 0.8 * near and near < 0.3 * wide:
-        return below
-    return float(distinct[0]) if near < 0.16 * wide else 0.0
+def _single_losses(optimum: Optimum) -> bool:
+    """Whether each row is one loss, and the rows have not been given their own truncation."""
+    data, family = optimum.likelihood.data, optimum.likelihood.family
+    single = data.weights is None and data.upper is None and data.exposure is None
+    amounts = not family.counts and family.lowest > -np.inf
+    return single and amounts and not np.ptp(np.fmax(data.truncation, 0))
 
 
-def drift_in_rows(optimum: Optimum) -> list[Doubt]:
-    """Doubt amounts that rise or fall from the first rows to the last, beyond what is modelled."""
+def _steps(optimum: Optimum, floor: float, grid: float) -> Steps:
+    data = optimum.likelihood.data
+    rows = slice(None, None, len(data) // _MOST_ROWS + 1)
+    x, censored = data.values[rows], data.censored[rows]
+    limit = x[censored].min(initial=np.inf)
+    values, counts = np.unique(x[(x >= floor) & (x > 0)], return_counts=True)
+    if counts.sum() < _FEWEST_ROWS or values.size < 10:
+        return Steps([])
+    ties, heaped = counts.astype(float), False
+    if counts.max() > 2:
+        grid = grid or on_a_grid(values[values < limit])
+        # A heap, as on a standard estimate, is no step. Among many heaps only an edge can be told.
+        nearby = np.median(sliding_window_view(np.pad(ties, 3, mode="reflect"), 7), axis=1)
+        heap = (ties > 1.5 * nearby + 3 * np.sqrt(nearby - 1)) & (values < limit)
+        excess = (ties - nearby) * heap
+        ties, heaped = ties - excess, np.sort(excess[excess > 2])[:-3].sum() > 0.03 * x.size
+        if not grid:  # Repeated rows, as in a resample, are less evidence than they seem.
+            ties *= ties[values < limit].sum() / max((ties[values < limit] ** 2).sum(), 1) or 1
+    if data.right_truncation is not None:
+        limit = min(limit, data.right_truncation.min())
+    shares = partial(_shares, optimum, rows)
+    return find_steps(values, ties, (floor, limit), grid, shares, edge_only=heaped)
+
+
+def _shares(optimum: Optimum, rows: slice, edges: Floats) -> Floats | None:
+    """The probability between edges, at the fit and after a small move of each parameter."""
     likelihood, data = optimum.likelihood, optimum.likelihood.data
-    # Block maxima are checked when their return levels are asked for.
-    if likelihood.family.counts or likelihood.family.lowest == -np.inf:
-        return []
-    if optimum.degenerate or len(data) < _FEWEST_ROWS:
-        return []
-    rows = time_order(data.index, len(data))[:: len(data) // _MOST_ROWS + 1]
-    score = drift(data.values[rows])
-    if data.weights is not None or not is_rare(score) or sorted_by_size(data.values[rows]):
-        return []
-    if likelihood.by_row or np.ptp(np.fmax(data.truncation, 0)) or data.censored.any():
-        score = drift(prediction.residuals(optimum, "quantile", np.random.default_rng(0))[rows])
-    if not is_rare(score) or abs(score) < 0.05 * math.sqrt(rows.size):
-        return []
-    sentence = (
-        f"The values {'rise' if score > 0 else 'fall'} from the first rows to the last "
-        f"({abs(score):.1f} standard errors). If the rows are in order of time, the fit is not "
-        "that of any one year: restate them for inflation, or put the year in formula=. If the "
-        "smallest loss on record changed, give each row's truncation=."
-    )
-    return [Doubt("trend", sentence)]
+    moves = 1e-3 * np.eye(optimum.point.size)[: likelihood.k][optimum.free[: likelihood.k]]
+    points, sizes, matrices = np.vstack([optimum.point, optimum.point + moves]), np.ones(1), []
+    if likelihood.by_row:  # A few rows stand for those of about their scale.
+        scale = likelihood.predictors(points[:1], likelihood.matrices, None)[likelihood.moved[0]]
+        scale = scale[0, rows] - scale.min()
+        groups = np.rint(_GROUPS * scale / (scale.max() or 1))
+        _, first, sizes = np.unique(groups, return_index=True, return_counts=True)
+        matrices = [z[first * rows.step] for z in likelihood.matrices]
+    params = likelihood.family.natural(likelihood.predictors(points, matrices, None))
+    columns = [np.broadcast_to(p, (len(points), sizes.size)).reshape(-1, 1) for p in params]
+    # Gauss's two-point rule in ln x serves for the narrow bins, and is far quicker than the cdf.
+    family, logs = likelihood.family, np.log(edges[1:-1])
+    half = np.diff(logs) / 2
+    nodes = (logs[:-1] + half * (1 + np.array([[-1], [1]]) / np.sqrt(3))).reshape(1, -1)
+    ceiling = np.inf if data.right_truncation is None else data.right_truncation.max()
+    ends = family.log_above(np.minimum(edges[None, [0, 1, -2, -1]], ceiling), *columns)
+    outer = np.exp(ends[:, ::2] - ends[:, :1]) * -np.expm1(ends[:, 1::2] - ends[:, ::2])
+    heights = np.exp(family.log_density(np.exp(nodes), *columns) + nodes - ends[:, :1])
+    inner = half * heights.reshape(len(ends), 2, -1).sum(axis=1)
+    if likelihood.by_row and inner.max() > 0.15:  # Such narrow classes have edges of their own.
+        return None
+    between = np.hstack([outer[:, :1], inner, outer[:, 1:]])
+    return sizes @ np.nan_to_num(between).reshape(len(points), sizes.size, -1)
 
 
-def time_order(index: Any, size: int) -> Any:
-    """Return the rows by their dates if the index holds dates, and otherwise as they come."""
-    dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
-    return np.argsort(index, kind="stable") if dated else np.arange(size)
-
-
-def drift(values: Any) -> float:
-    """Return the rank correlation of the values with their positions, in standard errors."""
-    ranks = pd.Series(values, dtype=float).rank().to_numpy()
-    if ranks.size < 3 or ranks.min() == ranks.max():
+def on_a_grid(values: Floats) -> float:
+    """The step of which all values are multiples, if that is a round number near their gaps."""
+    if values.size < 2:
         return 0.0
-    return float(np.corrcoef(ranks, np.arange(ranks.size))[0, 1]) * math.sqrt(ranks.size - 1)
-
-
-def is_rare(score: float) -> bool:
-    return bool(2 * special.ndtr(-abs(score)) < RARITY)
-
-
-def sorted_by_size(values: Floats) -> bool:
-    """Whether the order is that of size, and so says nothing of time. A few rows may stray."""
-    steps = np.diff(values)
-    return bool(min(np.mean(steps < 0), np.mean(steps > 0)) < 0.02)
+    gap = np.diff(values).min()
+    steps = np.outer(
+        10.0 ** (np.floor(np.log10(gap * 1.001)) - np.arange(2)), [5, 2.5, 2, 1]
+    ).ravel()
+    fits = (np.abs(values / step - np.rint(values / step)).max() < 1e-6 for step in steps)
+    return next((float(step) for step, fit in zip(steps, fits, strict=True) if fit), 0.0)

@@ -13,7 +13,7 @@ from actkit.fitting.formulas import doubts_about_codes
 from actkit.fitting.observations import Observations
 from actkit.fitting.optimiser import maximise_many
 from actkit.fitting.optimum import Optimum
-from actkit.fitting.recording import abrupt_start
+from actkit.fitting.recording import hidden_losses, missing_zeros, on_a_grid
 
 # The log-likelihood gained by a move of half a standard error.
 MATERIAL_GAIN = 0.125
@@ -21,14 +21,31 @@ MATERIAL_GAIN = 0.125
 
 def doubts_about_data(optimum: Optimum) -> list[Doubt]:
     """Return every sign of a limit, a deductible, rounding, or a mean that is not the data's."""
-    likelihood, doubts = optimum.likelihood, []
-    if not likelihood.family.counts:
+    likelihood, doubts = optimum.likelihood, _shares_as_weights(optimum.likelihood.data)
+    if likelihood.family.counts:
+        doubts += missing_zeros(optimum)
+    else:
         doubts += _ties(optimum)
         if not optimum.degenerate:
-            doubts += abrupt_start(optimum) + _averages(optimum) + _mean(optimum)
+            doubts += hidden_losses(optimum) + _averages(optimum) + _mean(optimum)
     if likelihood.model.formulas and not optimum.degenerate:
         doubts += _codes(optimum)
     return doubts
+
+
+def _shares_as_weights(data: Observations) -> list[Doubt]:
+    if data.weights is None or not (data.weights % 1).any():
+        return []
+    # Bands may hold estimated counts. Single rows whose weights average 1 are what the cure gives.
+    rows = np.count_nonzero(data.weights)
+    if data.n > 1.5 if data.upper is not None else abs(data.n / rows - 1) < 0.1:
+        return []
+    sentence = (
+        f"weights counts identical rows, so these {rows:,} rows are taken as {data.n:,.6g} values, "
+        "in the standard errors, tests, AIC and BIC. If they are shares or survey weights, scale "
+        "them to add up to the number of values that were observed."
+    )
+    return [Doubt("weights_not_counts", sentence)]
 
 
 def _ties(optimum: Optimum) -> list[Doubt]:
@@ -69,32 +86,26 @@ def pile(values: Floats, ties: Floats, data: Observations | None = None) -> list
         f"{ties[top]:,.0f} values equal {where}{values[top]:,.10g}{others}. If that is a policy "
         "limit, the tail will look too light: mark those rows, as in censored=data >= limit."
     )
+    if set(f"{values[top]:.0f}") == {"9"}:
+        sentence += " If it is a code for an unknown amount, remove those rows."
     return [Doubt("pile_at_maximum", sentence)]
 
 
 def _spike(values: Floats, ties: Floats) -> list[Doubt]:
     top = int(ties.argmax())
     nearby = np.sort(ties[max(top - 3, 0) : top + 4])[-2]
-    if ties[top] < max(10, 0.1 * ties.sum(), 3 * nearby):
+    # A few token amounts, far below the rest, pull as hard as a tall spike among them.
+    if token := ties[0] > 3 * ties[1:20].max() and 0 < 10 * values[0] < values[1]:
+        top = 0
+    elif ties[top] < max(10, 0.1 * ties.sum(), 3 * nearby):
         return []
     sentence = (
         f"{ties[top]:,.0f} of the {ties.sum():,.0f} values are exactly {values[top]:,.10g}. A "
-        "smooth curve has no spikes, and may bend to fit this one. If it is a deductible or a "
-        "standard estimate, treat those rows apart."
+        "smooth curve has no spikes, and may bend to fit this one. If it is "
+        f"{'a token for a nil claim' if token else 'a deductible or a standard estimate'}, treat "
+        "those rows apart."
     )
     return [Doubt("spike", sentence)]
-
-
-def on_a_grid(values: Floats) -> float:
-    """The step of which all values are multiples, if that is a round number near their gaps."""
-    if values.size < 2:
-        return 0.0
-    gap = np.diff(values).min()
-    steps = np.outer(
-        10.0 ** (np.floor(np.log10(gap * 1.001)) - np.arange(2)), [5, 2.5, 2, 1]
-    ).ravel()
-    fits = (np.abs(values / step - np.rint(values / step)).max() < 1e-6 for step in steps)
-    return next((float(step) for step, fit in zip(steps, fits, strict=True) if fit), 0.0)
 
 
 def _rounding(optimum: Optimum, values: Floats, ties: Floats) -> list[Doubt]:

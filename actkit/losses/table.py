@@ -101,7 +101,8 @@ class LossTable(display.Shown):
         rows.index = table.index
         if weight is not None and not isinstance(weight, pd.Series):
             rows["weight"] = arguments.sample(str(weight), arguments.column(table, weight))
-        rows, years = by_year(rows, arguments.column(table, year), first_year, last_year)
+        when = arguments.column(table, year)
+        rows, years = by_year(rows, when, first_year, last_year, weight is not None)
         if weight is None:
             return cls(rows, len(years))
         given = weight if isinstance(weight, pd.Series) else rows.set_index("year")["weight"]

@@ -1,26 +1,55 @@
-"""Change from year to year, which a table of past years would pass off as randomness."""
+"""Tests for change over time, which a model of like years would pass off as randomness.
+
+Single claims are tested by `drift`, and one figure a year by `slope_of`.
+"""
+
+import math
+from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from actkit.arguments import Floats
-from actkit.doubts import Doubt, warn
+from actkit.doubts import Doubt
+
+# The chance of a false alarm in a test on single rows.
+RARITY = 5e-4
+# And in one on yearly figures: a few years, judged by their own scatter, could never prove more.
+YEARLY_RARITY = 0.02
 
 
-def doubt_trend(year: Floats, amounts: Floats) -> None:
-    """Doubt a record of some years whose totals rise or fall steadily."""
-    years, which = np.unique(year, return_inverse=True)
-    totals = np.bincount(which, amounts)
-    if years.size < 5 or year.size < 5 * years.size or not (totals > 0).all():
-        return
-    slope, p_value = slope_of(years, np.log(totals))
-    if p_value < 0.005 and abs(slope) * np.ptp(years) > 0.25:
-        sentence = (
-            f"The yearly totals {'rise' if slope > 0 else 'fall'} by about "
-            f"{abs(np.expm1(slope)):.0%} a year, so the table describes the past and not next "
-            "year. Restate the amounts for inflation; for growth, use ak.aggregate.experience."
-        )
-        warn(Doubt("trend", sentence))
+def is_rare(score: float) -> bool:
+    """Whether so many standard errors, of either sign, are beyond chance."""
+    return bool(2 * special.ndtr(-abs(score)) < RARITY)
+
+
+def drift(values: Any, when: Any = None) -> float:
+    """Return the rank correlation of values with times (or positions), in standard errors."""
+    ranks = _centred_ranks(values)
+    times = np.arange(ranks.size) - (ranks.size - 1) / 2 if when is None else _centred_ranks(when)
+    spread = (ranks @ ranks) * (times @ times)
+    return float(ranks @ times) * math.sqrt((ranks.size - 1) / spread) if spread else 0.0
+
+
+def _centred_ranks(values: Any) -> Floats:
+    _, which, ties = np.unique(np.asarray(values), return_inverse=True, return_counts=True)
+    return (np.cumsum(ties) - (ties + which.size) / 2)[which]
+
+
+def time_order(index: Any, size: int) -> Any:
+    """Return the rows by their dates if the index holds dates, and otherwise as they come."""
+    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.is_monotonic_increasing:
+        return np.arange(size)
+    # The rows are sorted by something else, perhaps by size, which must not order a date's own.
+    shuffled = np.random.default_rng(0).permutation(size)
+    return shuffled[np.argsort(index[shuffled], kind="stable")]
+
+
+def sorted_by_size(values: Floats) -> bool:
+    """Whether the order is that of size, and so says nothing of time. A few rows may stray."""
+    steps = np.diff(values)
+    return bool(min(np.mean(steps < 0), np.mean(steps > 0)) < 0.02)
 
 
 def slope_of(x: Floats, y: Floats) -> tuple[float, float]:
@@ -31,3 +60,39 @@ def slope_of(x: Floats, y: Floats) -> tuple[float, float]:
         return slope, 1.0
     error = np.sqrt(np.sum((y - slope * x) ** 2) / freedom / (x @ x))
     return slope, float(2 * special.stdtr(freedom, -abs(slope) / max(error, 1e-300)))
+
+
+def trend_in_totals(year: Floats, amounts: Floats) -> list[Doubt]:
+    """Doubt a record of some years whose totals rise or fall steadily."""
+    years, which = np.unique(year, return_inverse=True)
+    totals = np.bincount(which, amounts)
+    if years.size < 5 or year.size < 5 * years.size or not (totals > 0).all():
+        return []
+    slope, p_value = slope_of(years, np.log(totals))
+    if not (p_value < YEARLY_RARITY and abs(slope) * np.ptp(years) > 0.25):
+        return []
+    sentence = (
+        f"The yearly totals {'rise' if slope > 0 else 'fall'} by about "
+        f"{abs(np.expm1(slope)):.0%} a year, so the table describes the past and not next "
+        "year. Restate the amounts for inflation; for growth, use ak.aggregate.experience."
+    )
+    return [Doubt("trend", sentence)]
+
+
+def thin_year(counts: pd.Series, sizes: Floats | float, cure: str) -> list[Doubt]:
+    """Doubt a year with far fewer claims than chance, growth or the others' scatter explains."""
+    logs = np.log((counts.to_numpy() + 0.5) / sizes)
+    if 5 <= logs.size <= 200:  # The median of slopes, which the thin year cannot tilt.
+        early, late = np.triu_indices(logs.size, 1)
+        logs -= np.median((logs[late] - logs[early]) / (late - early)) * np.arange(logs.size)
+    logs -= np.median(logs)
+    short, worst = math.exp(logs.min()), int(logs.argmin())
+    beyond_chance = (1 - short) ** 2 * (counts.iloc[worst] + 0.5) / short > 25
+    scatter = np.median(abs(logs)) if logs.size > 2 else 0.0
+    if not (short < 0.4 and beyond_chance and 1 - short > 4 * scatter):
+        return []
+    sentence = (
+        f"{counts.index[worst]} has only {counts.iloc[worst]:,} claims, {short:.0%} of the "
+        f"usual number. If its record is incomplete, {cure}."
+    )
+    return [Doubt("thin_year", sentence)]

@@ -8,16 +8,17 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
-from actkit.losses.trends import doubt_trend
+from actkit.losses.trends import thin_year, trend_in_totals
 from actkit.losses.units import is_blank
 
 _MOST_YEARS = 10_000_000
 _PAUSE = pd.Timedelta(days=31)  # a label that returns after longer than this names another event
 _LONGEST_EVENT = pd.Timedelta(days=92)
+_LEAVE_OUT = "leave it out: pass as weight a Series by year, with 0 for it and 1 for the others"
 
 
 def by_year(
-    rows: pd.DataFrame, when: pd.Series, first_year: Any, last_year: Any
+    rows: pd.DataFrame, when: pd.Series, first_year: Any, last_year: Any, weighted: bool
 ) -> tuple[pd.DataFrame, range]:
     """Return the rows with their scenarios, in date order if dated, and the years."""
     when = _as_dates(when)
@@ -43,15 +44,20 @@ def by_year(
         "Remove those rows, or widen first_year and last_year.",
     )
     _doubt_stray_year(name, year)
+    if "event" in rows:
+        _doubt_placeholder(rows["event"], year, when if dated else None)
     if "event" in rows and dated:
         year = _year_event_began(rows["event"], when)
     elif "event" in rows:
         _doubt_split_events(rows["event"], year)
-    if last - first < 100:  # Longer tables are simulated.
-        doubt_trend(year, rows["amount"].to_numpy())
+    part_years = _part_years(name, when) if dated and year.size else []
+    if year.size and last - first < 100:  # Longer tables are simulated.
+        warn(*trend_in_totals(year, rows["amount"].to_numpy()))
+        if not (weighted or part_years):
+            warn(*thin_year(_claims_by_year(rows, year), 1.0, _LEAVE_OUT))
+    warn(*part_years)
     rows = rows.assign(scenario=(year - first).astype(np.int64), year=year.astype(np.int64))
     if dated and year.size:
-        _doubt_part_years(name, when)
         rows = rows.iloc[when.argsort(kind="stable").to_numpy()]
     return rows, range(int(first), int(last) + 1)
 
@@ -91,6 +97,34 @@ def year_weights(given: pd.Series, years: range, with_loss: pd.Series) -> Floats
         )
         warn(Doubt("weights_incomplete", sentence))
     return weights
+
+
+def _claims_by_year(rows: pd.DataFrame, year: Floats) -> pd.Series:
+    """Count the claims in each year from the first with one to the last. An event is one claim."""
+    counted = np.ones(year.size, dtype=bool)
+    if "event" in rows:
+        again = pd.DataFrame({"event": rows["event"].array, "year": year}).duplicated()
+        counted = is_blank(rows["event"]) | ~again.to_numpy()
+    counts = np.bincount((year - year.min()).astype(int)[counted])
+    return pd.Series(counts, index=int(year.min()) + np.arange(counts.size))
+
+
+def _doubt_placeholder(events: pd.Series, year: Floats, dates: pd.Series | None) -> None:
+    """A label on many of the rows, all year round or year after year, names no one event."""
+    codes, labels = pd.factorize(events)
+    sizes = np.bincount(codes[~is_blank(events)], minlength=1)
+    if sizes.max() < max(20, 0.25 * year.size) or len(labels) < 2:
+        return
+    own = codes == sizes.argmax()
+    years = np.unique(year[own]).size
+    lasts = dates is not None and dates[own].max() - dates[own].min() > 3 * _LONGEST_EVENT
+    if sizes.max() >= 5 * years and (lasts or years >= max(3, 0.8 * np.unique(year).size)):
+        sentence = (
+            f"The event '{labels[sizes.argmax()]}' has {sizes.max() / year.size:.0%} of the rows, "
+            "and each year's count as one loss. If it stands for no event, figures by event are "
+            "far too high: make it blank, as with .mask(events == label)."
+        )
+        warn(Doubt("placeholder_event", sentence))
 
 
 def _year_event_began(events: pd.Series, dates: pd.Series) -> Floats:
@@ -174,10 +208,10 @@ def _year_numbers(name: str, when: pd.Series) -> Floats:
     return numbers
 
 
-def _doubt_part_years(name: str, dates: pd.Series) -> None:
+def _part_years(name: str, dates: pd.Series) -> list[Doubt]:
     start, end = dates.min(), dates.max()
     if ((dates.dt.month == start.month) & (dates.dt.day == start.day)).all():
-        return  # Such dates only label the year.
+        return []  # Such dates only label the year.
     # At the file's own rate, a quiet spell of seven mean gaps has about one chance in a thousand.
     quiet = max(45.0, 7 * (end - start).days / len(dates))
     if max(start.day_of_year, 365 - end.day_of_year) > quiet:
@@ -185,4 +219,5 @@ def _doubt_part_years(name: str, dates: pd.Series) -> None:
             f"{name} runs from {start:%d %B %Y} to {end:%d %B %Y}, so the first or last year "
             "looks incomplete, which makes yearly figures too low. Keep whole calendar years only."
         )
-        warn(Doubt("part_year", sentence))
+        return [Doubt("part_year", sentence)]
+    return []

@@ -10,13 +10,14 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit import distributions as d
 from actkit.doubts import Doubt, warn
-from actkit.fitting.fitted import fit_checked, with_order_checked
+from actkit.fitting.estimation import with_file_checked
+from actkit.fitting.fitted import Fit, fit_checked
 from actkit.fitting.formulas import as_table
 from actkit.fitting.model import Family, Model, specify
 from actkit.fitting.observations import observe
 
 SIZE_FAMILIES = (d.Exponential, d.Gamma, d.Weibull, d.Lognormal, d.Pareto, d.Burr, d.GB2)
-_OF_THE_DATA = ("pile_at_maximum", "rounded", "truncated", "trend")
+_OF_THE_DATA = ("pile_at_maximum", "rounded", "truncated", "trend", "weights_not_counts")
 
 
 def compare(
@@ -75,8 +76,7 @@ def compare(
     )
     for model in models:
         model.check_range(observations)
-    rows, refusals = [], []
-    doubts: dict[str, Doubt] = {}
+    rows, refusals, fits = [], [], []
     for label, model in zip(labels, models, strict=True):
         row: dict[str, Any] = {"family": label}
         try:
@@ -90,16 +90,27 @@ def compare(
         if fitted._optimum.comparable:
             row |= {"loglik": fitted.loglik, "aic": fitted.aic, "bic": fitted.bic}
         rows.append(row)
-        if len(rows) == len(refusals) + 1:  # The order of the rows is the same for every family.
-            fitted = with_order_checked(fitted)
-        doubts |= {note.code: note for note in fitted.notes if isinstance(note, Doubt)}
+        fits.append(fitted)
     if len(refusals) == len(models) or (refusals and np.ptp(observations.values) == 0):
         raise refusals[0]
-    warn(*(doubts[code] for code in _OF_THE_DATA if code in doubts))
+    warn(*_about_the_data(fits, table))
     columns = ["family", "n_params", "loglik", "aic", "delta_aic", "bic", "note"]
     ranks = pd.DataFrame(rows, columns=columns).set_index("family").astype({"n_params": "Int64"})
     ranks["delta_aic"] = ranks["aic"] - ranks["aic"].min()
     return ranks.sort_values("aic", kind="stable")
+
+
+def _about_the_data(fits: list[Fit], table: pd.DataFrame | None) -> list[Doubt]:
+    """A family that is decisively beaten may blame a deductible for its own faults."""
+    best = min(fits, key=lambda fitted: (not fitted._optimum.comparable, fitted.aic))
+    notes = tuple(
+        note
+        for fitted in fits
+        for note in fitted.notes
+        if note.code != "truncated" or fitted.aic <= best.aic + 10
+    )
+    doubts = {note.code: note for note in with_file_checked(best._optimum, notes, table)}
+    return [doubts[code] for code in _OF_THE_DATA if code in doubts]
 
 
 def _model(entry: Any, formula: Any, table: pd.DataFrame | None) -> tuple[str, Model]:

@@ -10,6 +10,7 @@ the same formula for many points and for other kinds of row, are in `actkit.fitt
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -18,7 +19,8 @@ from numpy.typing import ArrayLike
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
 from actkit.doubts import warn
-from actkit.fitting.fitted import Fit, fit_quietly, with_order_checked
+from actkit.fitting.estimation import with_file_checked
+from actkit.fitting.fitted import Fit, fit_quietly
 from actkit.fitting.model import Family
 from actkit.fitting.observations import observe
 
@@ -110,6 +112,6 @@ def fit(
         rounded_to=rounded_to,
         right_truncation=right_truncation,
     )
-    fitted = with_order_checked(fitted)
+    fitted = replace(fitted, notes=with_file_checked(fitted._optimum, fitted.notes, table))
     warn(*fitted.notes)
     return fitted

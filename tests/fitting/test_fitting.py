@@ -150,6 +150,7 @@ def test_fixed_parameters_are_held_and_not_counted():
     assert known.stderr.empty
 
 
+@pytest.mark.filterwarnings("ignore:No count is 0")
 def test_counts_1_2_3_reach_the_poisson_limit_and_say_so():
     counts = [1, 2, 3] * 50
     with pytest.warns(ak.DoubtWarning, match="Poisson limit"):

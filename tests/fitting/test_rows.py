@@ -173,7 +173,7 @@ def test_bad_rows_name_the_cause(options, words):
 
 def test_tests_of_fit_state_their_limits():
     with pytest.raises(ValueError, match="weights that are not whole"):
-        ak.fit([1, 2, 4], ak.Exponential, weights=1.5).test()
+        ak.fit([1, 2, 4], ak.Exponential, weights=[0.5, 1, 1.5]).test()
     with pytest.raises(ValueError, match="Use n_boot=222"):
         ak.fit([1, 2, 4], ak.Exponential, upper=[2, 4, 8], weights=3e6).test()
 

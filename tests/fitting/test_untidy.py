@@ -101,3 +101,26 @@ def test_clean_data_raises_no_doubt_about_the_rows(truth):
         x = truth.sample([30, 300, 3000][seed % 3], rng=seed)
         x = np.maximum(x.round(), 1) if seed % 2 else x
         assert not codes(quiet_fit(x, type(truth)).notes) & ABOUT_DATA, seed
+
+
+def test_token_amounts_and_codes_are_named():
+    x = ak.Lognormal(8, 1.5).sample(1000, rng=1)
+    odd = np.arange(1000) % 40 == 0
+    assert "token for a nil claim" in " ".join(quiet_fit(np.where(odd, 0.01, x), ak.Gamma).notes)
+    assert "code for an unknown" in " ".join(quiet_fit(np.where(odd, 9_999_999, x), ak.Gamma).notes)
+
+
+def test_shares_passed_as_weights_are_doubted():
+    x, shares = ak.Lognormal(8, 1).sample(400, rng=1), np.full(400, 1 / 400)
+    assert "weights_not_counts" in codes(quiet_fit(x, ak.Lognormal, weights=shares).notes)
+    cured = ak.fit(x, ak.Lognormal, weights=400 * shares)
+    assert cured.stderr["mu"] == pytest.approx(np.log(x).std() / 20, rel=1e-4)
+
+
+def test_censoring_written_as_text_is_refused_with_a_cure():
+    flags = pd.Series(["N", "Y", "N"])
+    with pytest.raises(ValueError, match="censored=column =="):
+        ak.fit([1, 2, 3], ak.Exponential, censored=flags)
+    assert ak.fit([1, 2, 3], ak.Exponential, censored=flags == "Y").params[
+        "theta"
+    ] == pytest.approx(3)

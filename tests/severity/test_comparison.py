@@ -30,7 +30,7 @@ def test_a_family_takes_options():
 
 
 def test_counts_and_their_limit():
-    table = ak.compare([1, 2, 3] * 20, [ak.NegativeBinomial, ak.Poisson])
+    table = ak.compare([0, 1, 2] * 20, [ak.NegativeBinomial, ak.Poisson])
     assert table.loc["NegativeBinomial", "note"] == "at the Poisson limit"
     assert table.loc["NegativeBinomial", "delta_aic"] == pytest.approx(2, abs=1e-3)
 

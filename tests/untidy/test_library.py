@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 
 import actkit as ak
+from actkit.doubts import collect_doubts
 from actkit.reinsurance import ExcessOfLoss, cede, frontier
-from tests.untidy.books import BASE_RATE, LAST, NEXT, ZONES, simulate
+from tests.untidy.books import BASE_RATE, LAST, NEXT, YEARS, ZONES, simulate
 from tests.untidy.verdicts import (
     EXACT,
     FAR_QUANTILE,
@@ -303,3 +304,27 @@ def test_steep_growth_is_not_taken_for_sorting():
     with pytest.warns(ak.DoubtWarning, match="rise from the first rows"):
         ak.fit(growing, ak.Lognormal)
     assert not ak.fit(np.sort(growing), ak.Lognormal).notes
+
+
+@pytest.mark.parametrize("flaws", [["thin_year"], ["thin_year", "growth"], []])
+def test_a_table_with_a_thin_or_missing_year_says_so(flaws):
+    claims = simulate(*flaws).claims
+    claims = claims if flaws else claims[claims["year"] != 2021]
+    with collect_doubts() as doubts:
+        ak.LossTable.from_years(claims, year="date")
+    assert any("2021 has only" in doubt for doubt in doubts)
+    if "growth" not in flaws:
+        weight = pd.Series(YEARS != 2021, index=YEARS).astype(int)
+        cured = ak.LossTable.from_years(claims, year="date", weight=weight).total().mean()
+        assert cured == pytest.approx(claims.query("year != 2021")["amount"].sum() / 7)
+
+
+def test_a_placeholder_is_not_taken_for_an_event():
+    claims = simulate("blank_events").claims
+    filled = claims.fillna({"event": "none"})
+    with pytest.warns(ak.DoubtWarning, match="'none' has 9.% of the rows"):
+        ak.LossTable.from_years(filled)
+    cured = filled.assign(event=filled["event"].mask(filled["event"] == "none"))
+    layer = ExcessOfLoss(10_000, limit=40_000)
+    ceded = [cede(ak.LossTable.from_years(rows), layer).ceded.mean() for rows in (cured, claims)]
+    assert ceded[0] == ceded[1]

@@ -8,8 +8,8 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
-from actkit.fitting.recording import RARITY, drift, is_rare, sorted_by_size, time_order
 from actkit.fitting.untidy import pile
+from actkit.losses.trends import RARITY, drift, is_rare, sorted_by_size, time_order
 
 RESTATE = (
     "Restate amounts in one year's money, and keep only those above a level at which every year's "

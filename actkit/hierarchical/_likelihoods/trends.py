@@ -4,13 +4,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from actkit import arguments
 from actkit.doubts import Doubt
 from actkit.hierarchical.model import HierarchicalModel
-
-_SIGNIFICANCE = 1e-3
+from actkit.losses.trends import drift, is_rare
 
 
 def doubt_trends(
@@ -22,19 +20,17 @@ def doubt_trends(
         return []
     period = arguments.floats(f"Column {label!r}", policies[label])
     expected = model.expected_accidents(policies, recorded=True).to_numpy()
-    missed = records.counts.counts - expected
-    tests = [("Accident rates", "frequency", records.counts, period, missed, expected)]
+    # Counts differ in exposure, so they cannot be ranked: this is the score test of a slope.
+    terms = (records.counts.counts - expected) * (period - np.average(period, weights=expected))
+    z = terms.sum() / max(float(np.linalg.norm(terms)), 1e-300) if np.ptp(period) else 0.0
+    tests = [("Accident rates", "frequency", records.counts, z)]
     for (name, rows), has in zip(records.sizes.items(), records.types.present.T, strict=True):
-        ranks, when = rows.ranks(model.severities[name]), period[records.owner[has]]
-        tests.append((f"{name!r} losses", "severity", rows, when, ranks - ranks.mean(), None))
+        z = drift(rows.ranks(model.severities[name]), period[records.owner[has]])
+        tests.append((f"{name!r} losses", "severity", rows, z))
 
     doubts, term = [], label if str(label).isidentifier() else f"`{label}`"
-    for subject, argument, rows, when, residuals, weights in tests:
-        if arguments.fold(label) in map(arguments.fold, rows.design.variables):
-            continue
-        terms = residuals * (when - np.average(when, weights=weights))
-        z = terms.sum() / max(float(np.linalg.norm(terms)), 1e-300)
-        if np.ptp(when) and 2 * special.ndtr(-abs(z)) < _SIGNIFICANCE:
+    for subject, argument, rows, z in tests:
+        if is_rare(z) and arguments.fold(label) not in map(arguments.fold, rows.design.variables):
             sentence = (
                 f"{subject} {'rise' if z > 0 else 'fall'} with {label!r} ({abs(z):.0f} standard "
                 "errors), so the fit describes an average of past years and not the next. Add "

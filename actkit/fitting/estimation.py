@@ -1,0 +1,67 @@
+"""The steps of a fit: check the arguments, find the maximum, and gather the doubts."""
+
+from typing import Any
+
+import numpy as np
+
+from actkit.doubts import Doubt
+from actkit.fitting.diagnosis import doubts_about_answer, doubts_about_optimum
+from actkit.fitting.estimates import Estimates, estimates_at
+from actkit.fitting.formulas import as_table
+from actkit.fitting.model import Model, specify
+from actkit.fitting.observations import Observations, observe
+from actkit.fitting.optimum import Optimum
+from actkit.fitting.recording import deductible_column
+from actkit.fitting.search import best_optimum
+from actkit.fitting.timing import drift_in_rows
+from actkit.fitting.untidy import doubts_about_data
+
+
+def prepare(
+    data: Any,
+    family: Any,
+    *,
+    fixed: Any = None,
+    components: Any = None,
+    formula: Any = None,
+    table: Any = None,
+    **rows: Any,
+) -> tuple[Model, Observations]:
+    """Check the arguments of `ak.fit`. A formula may be a ready (design, model matrix) pair."""
+    model = specify(family, components, fixed)
+    table = None if table is None else as_table(table, "table")
+    observations = observe(data, counts=model.counts, table=table, **rows)
+    if formula is not None:
+        model = model.with_formulas(formula, table)
+    model.check_range(observations)
+    model.check_enough(observations)
+    return model, observations
+
+
+def estimate(
+    model: Model, data: Observations, like: Optimum | None = None
+) -> tuple[Optimum, Estimates, tuple[Doubt, ...]]:
+    """Return the maximum, its estimates and its doubts. `like` is a fit to similar rows."""
+    with np.errstate(all="ignore"):
+        optimum = best_optimum(model, data, like)
+        if optimum.loglik == -np.inf:
+            held = f" with fixed={dict(model.fixed)}" if model.fixed else ""
+            raise ValueError(
+                f"No {model.name}{held} was found under which all of data is possible. "
+                "Free a parameter, or choose another family."
+            )
+        estimates = estimates_at(optimum)
+        notes: list[Doubt] = doubts_about_optimum(model, optimum, estimates)
+        if not optimum.degenerate:
+            notes += doubts_about_answer(model, optimum)
+        if like is None:
+            notes += doubts_about_data(optimum)
+    return optimum, estimates, tuple(notes)
+
+
+def with_file_checked(optimum: Optimum, notes: tuple[Doubt, ...], table: Any) -> tuple[Doubt, ...]:
+    """Add what the user's file shows beyond the values: its order, dates and deductibles."""
+    table = None if table is None else as_table(table, "table")
+    if named := deductible_column(optimum, table):
+        notes = (*(note for note in notes if note.code != "truncated"), *named)
+    return (*notes, *drift_in_rows(optimum, table))
