@@ -107,6 +107,7 @@ def test_an_absent_random_effect_is_reported():
     assert fitted.estimation.aic == pytest.approx(plain.estimation.aic + 2)
 
 
+@pytest.mark.filterwarnings("ignore:.*No count is 0")
 def test_underdispersed_counts_give_the_poisson_limit():
     table = pd.DataFrame({"n": [1, 2, 3] * 30})
     with pytest.warns(DoubtWarning, match="Poisson limit"):
