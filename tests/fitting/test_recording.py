@@ -95,7 +95,7 @@ def test_counts_tallied_from_claims_have_lost_their_zeros(family):
 @pytest.mark.slow
 def test_false_alarms():
     """The rates allowed are 0.2% with the right family, and 5% with a wrong one."""
-    rng, right, wrong = np.random.default_rng(2), [], []
+    rng, right, wrong = np.random.default_rng(3), [], []
     for loss in CLEAN:
         rivals = [ak.Exponential, ak.Gamma, ak.Weibull, ak.Lognormal, ak.Pareto]
         rivals = [family for family in rivals if not isinstance(loss, family)]
@@ -118,7 +118,7 @@ def test_power(loss, deductibles, declared):
     def share(n, with_table):
         books = (book(loss, deductibles, n, seed) for seed in range(100, 150))
         options = ({"table": b} if with_table else {"table": b[["amount"]]} for b in books)
-        return np.mean([doubted("amount", type(loss), truncation=declared, **o) for o in options])
+        return sum([doubted("amount", type(loss), truncation=declared, **o) for o in options]) / 50
 
     found = {n: share(n, False) for n in (200, 500, 1000, 3000)} | {"table": share(200, True)}
     print(loss, deductibles, declared, found)

@@ -1,7 +1,7 @@
 """Simulated books of business with known truth, clean or with the flaws of real files.
 
-The truth uses NumPy and SciPy alone. Books of one seed share their random numbers, so a flaw that
-only changes how things are written (blank events, float32) must leave every result as it was.
+The truth uses NumPy and SciPy alone. Books of one seed share their claims, so each has a clean
+twin, and a flaw in the writing alone (blank events, float32) must leave every result as it was.
 """
 
 from dataclasses import dataclass
@@ -89,7 +89,8 @@ def simulate(*flaws, seed=0, family="Pareto"):
     claims["date"] = pd.to_datetime(claims["year"].astype(str)) + days
     prices = (1 + INFLATION * ("inflation" in flaws)) ** (claims["year"] - LAST)
     claims["amount"] = (LOSSES[family].rvs(len(claims), random_state=rng) * prices).round(2)
-    claims = claims[claims["amount"] > claims["deductible"]]
+    claims = claims[(claims["amount"] > claims["deductible"]) & _on_file(claims, flaws)]
+    policies = policies[_on_file(policies, flaws)].reset_index(drop=True)
     claims = claims.sort_values("date", kind="stable").reset_index(drop=True)
 
     if "rounded" in flaws:
@@ -113,11 +114,14 @@ def _policies(flaws, rng):
     deductibles, limits = rng.choice(DEDUCTIBLES, POLICIES), rng.choice(LIMITS, POLICIES)
     holders["deductible"] = deductibles if "deductibles" in flaws else 0
     holders["limit"] = limits if "limits" in flaws else LIMIT if "limit" in flaws else 10**9
+    policies = pd.concat([holders.assign(year=year) for year in YEARS], ignore_index=True)
+    return policies.assign(exposure=rng.uniform(0.6, 1, len(policies)).round(2))
+
+
+def _on_file(rows, flaws):
     sizes = POLICIES * (1 + GROWTH * ("growth" in flaws)) ** (YEARS - LAST)
     sizes[5] *= THIN if "thin_year" in flaws else 1  # most of one year's records are lost
-    years = [holders[: round(n)].assign(year=year) for year, n in zip(YEARS, sizes, strict=True)]
-    policies = pd.concat(years, ignore_index=True)
-    return policies.assign(exposure=rng.uniform(0.6, 1, len(policies)).round(2))
+    return rows["policy"] < sizes.round()[rows["year"] - YEARS[0]]
 
 
 def _as_written(table, flaws):

@@ -18,7 +18,9 @@ from tests.untidy.verdicts import (
     Told,
     attempt,
     audit,
+    beside_twin,
     cases,
+    twin_of,
 )
 
 
@@ -78,20 +80,19 @@ def peaks(book, told):
 def maxima(book, told):
     """The loss exceeded in one month of twelve, at the last year's size and prices."""
     claims = book.claims
+    chance = -np.log(11 / 12) * 12 * book.exposure[NEXT] / book.exposure[LAST] / book.next_count
+    if told.limit:  # Most maxima stop at a limit, so the doubt advises the peaks instead.
+        level = tail_of(book, told).at({"year": LAST}).isf(chance)
+        return {"level": (level, book.loss().isf(chance), FAR_QUANTILE)}
     if told.exposure and "thin_year" in book.flaws:
         claims = claims[claims["year"] != 2021]
     tops = ak.evt.block_maxima(claims["amount"], dates=claims["date"], period="month")
     months = pd.DataFrame({"top": tops.to_numpy(), "year": tops.index.year - LAST})
     moving = bool(told.inflation) or (bool(told.exposure) and "growth" in book.flaws)
     options = {"formula": {"mu": "year", "sigma": "year"}} if moving else {}
-    if told.limit:
-        options["censored"] = months["top"].isin(claims["limit"])
     fitted = ak.fit("top", ak.GEV, table=months, rounded_to=told.rounded_to, **options)
-    levels = ak.evt.return_levels(fitted, [12], row={"year": 0} if moving else None)
-    count = book.exposure[LAST] / book.exposure[NEXT] * book.next_count / 12
-    truth, (level, lower, upper) = book.loss().isf(-np.log(11 / 12) / count), levels.iloc[0]
-    # Most maxima stop at a limit. The interval must then own that it cannot tell.
-    return {"level": (np.clip(truth, lower, upper) if told.limit else level, truth, FAR_QUANTILE)}
+    level = ak.evt.return_levels(fitted, [12], row={"year": 0} if moving else None).iloc[0, 0]
+    return {"level": (level, book.loss().isf(chance), FAR_QUANTILE)}
 
 
 def record_of(book, told):
@@ -122,9 +123,14 @@ def treaty(book, told):
     """Next year's cost of a layer on the ground-up losses, with the count of recorded ones."""
     fitted = ak.fit("amount", getattr(ak, book.family), **recording(book, told))
     count = record_of(book, told).next_count()
-    loss = fitted.at({"year": NEXT}) if told.inflation else fitted.recorded
-    if told.rounded_to:  # The count leaves out those rounded to nothing.
-        count = ak.Poisson(count.mean() / loss.sf(told.rounded_to / 2))
+    if told.inflation or told.rounded_to:  # The count leaves out what rounded to nothing, too.
+        loss, rows = fitted.at({"year": NEXT}), book.policies
+        floors = rows["deductible"].clip(lower=(told.rounded_to or 0) / 2)
+        sizes = rows.groupby(["year", floors])["exposure"].sum()
+        shares = [fitted.at({"year": year}).sf(floor) for year, floor in sizes.index]
+        count = ak.Poisson(count.mean() / np.average(shares, weights=sizes))
+    else:
+        loss = fitted.recorded
     layer = ExcessOfLoss(10_000, limit=40_000)
     year = ak.compound(count, loss)
     values, share = book.recorded(NEXT)
@@ -259,6 +265,22 @@ def test_clean_books_are_seldom_doubted(family):
     books = [simulate(seed=seed, family=family) for seed in range(100, 125)]
     said = [attempt(task, book, Told()).said for book in books for task in tasks]
     assert np.mean([bool(each) for each in said]) <= 0.02, list(filter(None, said))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("task", [fit, peaks, compound, treaty, hierarchy, credibility])
+@pytest.mark.parametrize("flaw", ["rounded", "limits", "deductibles", "inflation", "growth"])
+def test_cures_leave_no_bias(task, flaw):
+    """Over eight books, the mean gap from the clean twin is under 2%, or within its own noise."""
+    gaps = []
+    for seed in range(1, 9):
+        book = simulate(flaw, seed=seed)
+        cured = beside_twin(attempt(task, book, Told.after(book, "")), twin_of(task, seed), 1)
+        gaps.append({name: np.log(got / truth) for name, (got, truth, _) in cured.figures.items()})
+    gaps = pd.DataFrame(gaps)
+    print(task.__name__, flaw, gaps.mean().round(3).to_dict(), gaps.sem().max().round(3))
+    assert gaps.notna().all(axis=None) and gaps.size
+    assert (gaps.mean().abs() < np.maximum(0.02, 3.5 * gaps.sem())).all(), gaps.mean()
 
 
 def test_bands_under_a_ceiling():

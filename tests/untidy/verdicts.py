@@ -4,6 +4,7 @@ import io
 import re
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 import pytest
@@ -13,6 +14,9 @@ from tests.untidy import books
 
 # About four standard errors on a book's 3,400 claims.
 MEAN, QUANTILE, FAR_QUANTILE, RELATIVITY, EXACT = 0.11, 0.2, 0.4, 0.22, 1e-4
+# Luck cancels between a book and its clean twin, so a result given in silence has only this share
+# of its tolerance: more where the flaw takes claims away.
+OF_TWIN, OF_SMALLER_TWIN, FEWER_CLAIMS = 0.3, 0.6, {"deductibles", "growth", "thin_year"}
 
 CAUSES = {
     "rounded": "round",
@@ -75,6 +79,21 @@ class Outcome:
         return bool(self.figures) and not self.misses
 
 
+@cache
+def twin_of(task, seed=0, family="Pareto"):
+    return attempt(task, books.simulate(seed=seed, family=family), Told())
+
+
+def beside_twin(outcome, twin, share):
+    """The same figures, each with a truth that has had the twin's luck."""
+    luck = {name: got / truth for name, (got, truth, _) in twin.figures.items()}
+    figures = {
+        name: (got, truth * luck.get(name, 1), most * (share if most > EXACT else 1))
+        for name, (got, truth, most) in outcome.figures.items()
+    }
+    return Outcome(figures, outcome.said)
+
+
 def attempt(task, book, told):
     outcome, printed = Outcome(), io.StringIO()
     with redirect_stdout(printed), ak.show_doubts():
@@ -91,15 +110,18 @@ def attempt(task, book, told):
 def audit(task, *flaws, **options):
     """Assert the rule for one task on one book, and return the verdict on the first attempt."""
     book = books.simulate(*flaws, **options)
-    first = attempt(task, book, Told())
+    first = attempt(task, book, Told()) if flaws else twin_of(task, **options)
     if set(flaws) <= ONLY_IN_WRITING:
         assert not first.said, f"Doubts on a clean book: {first.said}"
         assert first.right, f"Wrong on a clean book: {first.misses}"
-        twin = attempt(task, books.simulate(**options), Told()) if flaws else first
+        twin = twin_of(task, **options)
         for name, (got, *_) in first.figures.items():
             np.testing.assert_allclose(got, twin.figures[name][0], rtol=EXACT, err_msg=name)
         return "right"
     if first.right and not first.said:
+        share = OF_SMALLER_TWIN if FEWER_CLAIMS & set(flaws) else OF_TWIN
+        misses = beside_twin(first, twin_of(task, **options), share).misses
+        assert not misses, f"Biased in silence, beside the clean twin: {misses}"
         return "right"
     named = any(re.search(CAUSES.get(flaw, "^$."), first.said, re.IGNORECASE) for flaw in flaws)
     assert named or first.right, f"Wrong, with no cause named: {first.misses} {first.said}"
