@@ -10,6 +10,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.credibility.periods import periods_ago
 from actkit.doubts import Doubt
+from actkit.losses.trends import RARITY
 
 
 class Records(NamedTuple):
@@ -83,6 +84,10 @@ def _refuse_too_few(records: Records, risk: Any) -> None:
         )
 
 
+def _significant(slope: float, variance: float, spare: int) -> bool:
+    return spare > 0 and abs(slope) > special.stdtrit(spare, 1 - RARITY / 2) * np.sqrt(variance)
+
+
 def _totals(records: Records, ratio: Any, weight: Any) -> list[Doubt]:
     """Doubt ratios that are nearly proportional to the size of the risk."""
     risks = pd.DataFrame({"x": records.ratio, "m": records.weight}).groupby(records.risk).mean()
@@ -93,7 +98,7 @@ def _totals(records: Records, ratio: Any, weight: Any) -> list[Doubt]:
         return []
     spare, residual = len(risks) - 2, x - slope * m
     plain, robust = residual @ residual / spare / (m @ m), np.sum((m * residual / (m @ m)) ** 2)
-    if slope < special.stdtrit(spare, 0.9995) * np.sqrt(max(plain, robust)):
+    if not _significant(slope, max(plain, robust), spare):
         return []
     sentence = (
         f"{ratio} is nearly proportional to {weight}, as a total would be. It is taken as the "
@@ -115,7 +120,7 @@ def _trend(records: Records, time: Floats, ratio: Any, growth: float) -> list[Do
     # Large risks often vary more than the model says, so take the larger of two standard errors.
     plain = m @ residual**2 / max(spare, 1) / (m @ t**2)
     robust = np.sum((m * t * residual) ** 2) / (m @ t**2) ** 2
-    if spare < 1 or not abs(slope) > special.stdtrit(spare, 0.9995) * np.sqrt(max(plain, robust)):
+    if not _significant(slope, max(plain, robust), spare):
         return []
     sentence = (
         f"{ratio} {'rises' if slope > 0 else 'falls'} by about {abs(slope):.3g} a period in the "
