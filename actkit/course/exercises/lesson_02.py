@@ -258,15 +258,16 @@ def write_loglik() -> Programming:
 def family_for_expenses(over: int) -> Judgement:
     return Judgement(
         question=f"""
-            The liability claims have a second column, the legal expenses of each claim, which no
-            limit caps. A colleague models them as lognormal, "like the losses", to price the part
-            of each above {over:,}. Fit a gamma, a lognormal and a Pareto, look at the plots, and
-            compare each one's price with the data's own. What do you find?
+            The liability claims have a column of legal expenses, which no limit caps. A colleague
+            models them as lognormal, to price the part of each above {over:,}. Fit a gamma, a
+            lognormal and a Pareto with `ak.fit("alae", family, table=claims)`. Look at the plots,
+            and compare each price with the data's own. What do you find?
             """,
         hint=f"""
-            Use `ak.compare`, and `.plot()` on each fit. The price for each claim is
+            Each fit has `.aic` and `.plot()`. The price for each claim is
             `fitted.distribution.stop_loss({over})`, and the data's is the mean of
-            `np.maximum(expenses - {over}, 0)`.
+            `np.maximum(claims["alae"] - {over}, 0)`. Without `table=` the kit suspects a trend,
+            since it cannot see that the rows are sorted by loss and not by time.
             """,
         working="""
             The Pareto leads the lognormal by more than 60 in AIC. In the tail panel the lognormal
@@ -275,15 +276,14 @@ def family_for_expenses(over: int) -> Judgement:
             gamma's tail is far too light. Which family is "heavier" in theory does not settle which
             fitted curve is higher where you need it.
             """,
-        start='expenses = ak.datasets.load("loss_alae")["alae"].sort_values()  # no order in time',
+        start='claims = ak.datasets.load("loss_alae")',
         analysis=f"""
-            print(f"Data: {{np.maximum(expenses - {over}, 0).mean():,.0f}}")
+            print(f"Data: {{np.maximum(claims['alae'] - {over}, 0).mean():,.0f}}")
             for family in [ak.Gamma, ak.Lognormal, ak.Pareto]:
-                with ak.show_doubts():
-                    fitted = ak.fit(expenses, family)
+                fitted = ak.fit("alae", family, table=claims)
                 price = fitted.distribution.stop_loss({over})
                 print(f"{{fitted.name}}: AIC {{fitted.aic:,.0f}}, price {{price:,.0f}}")
-            ak.fit(expenses, ak.Lognormal).plot()
+            ak.fit("alae", ak.Lognormal, table=claims).plot()
             plt.show()
             """,
         right="The Pareto fits best, and the lognormal overcharges.",
