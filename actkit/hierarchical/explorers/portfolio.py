@@ -1,7 +1,6 @@
 """A portfolio's yearly total as the coverage and the copula change, on the same accidents."""
 
 import math
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +24,7 @@ from actkit.ui.style import BLUE, GREY, RED, finish, short
 _ACCIDENTS = 560_000  # as many as can be re-priced between two moves of a slider
 _FEWEST_YEARS, _MOST_YEARS = 500, 10_000
 _LEVEL = 0.99
+_KEPT = 4
 _GIANT_SHARE = 0.5  # the years are few, and it is the tail that is read off
 
 
@@ -51,17 +51,23 @@ def explore_portfolio(
     sketch = book.seeking_giants().ranked(rarity, draws)
     scenario, size = sketch.losses.scenario[sketch.losses.event], len(model.claim_types)
 
-    @lru_cache(maxsize=4)
+    # The latest copulas' amounts take turns in one block, so that memory stays level.
+    block, slots = np.full((_KEPT, scenario.size), np.nan), dict[Any, int]()
+
     def amounts(family: str, df: float, correlation: float | None) -> np.ndarray:
-        matrix = model.copula.matrix(size)
-        if correlation is not None:
-            matrix = correlation + (1 - correlation) * np.eye(size)
-        return sketch.complete(Copula(family, matrix, df)).amount
+        if family == "independence":
+            return sketch.losses.amount
+        if (key := (family, df, correlation)) not in slots:
+            matrix = model.copula.matrix(size)
+            if correlation is not None:
+                matrix = correlation + (1 - correlation) * np.eye(size)
+            drawn = sketch.complete(Copula(family, matrix, df)).amount
+            slots[key] = len(slots) if len(slots) < _KEPT else slots.pop(next(iter(slots)))
+            block[slots[key]] = drawn
+        return block[slots[key]]
 
     def total(cover: Coverage, family: str, df: float, correlation: Any) -> SimulatedDistribution:
-        losses = sketch.losses.amount  # kept anyway, so it takes no place in the cache
-        if family != "independence":
-            losses = amounts(family, df if family == "t" else math.inf, correlation)
+        losses = amounts(family, df if family == "t" else math.inf, correlation)
         return SimulatedDistribution(np.bincount(scenario, cover.pay(losses), years), sampling)
 
     own_df = model.copula.df if model.copula.family == "t" else ASSUMED_DF
