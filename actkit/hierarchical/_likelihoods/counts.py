@@ -19,7 +19,7 @@ from actkit.hierarchical.layers import Counts
 
 FAMILIES = ("poisson", "negative_binomial", "random_effects")
 FEW_GROUPS = 15
-_OF_THE_FORMULA = ("no_finite_estimate", "numeric_codes")
+_OF_THE_DATA = ("no_finite_estimate", "numeric_codes", "truncated")
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +112,7 @@ class CountRows:
         k, tau = top.point[-2:]
         spreads = [1 / k if top.free[-2] else np.inf, abs(tau)]
         change = block_diag(working.to_coefficients, -1 / k**2, np.sign(tau))
-        doubts = [doubt for doubt in plain.doubts if doubt.code in _OF_THE_FORMULA]
+        doubts = [doubt for doubt in plain.doubts if doubt.code in _OF_THE_DATA]
         doubts += [] if top.converged else [not_converged()]
         values = np.append(working.to_coefficients @ top.point[:-2], spreads)
         return _Found(

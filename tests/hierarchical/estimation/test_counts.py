@@ -184,3 +184,12 @@ def test_zones_entered_as_a_slope_are_doubted_until_marked():
 def test_a_covariate_may_share_its_name_with_a_parameter():
     fitted = fit_counts(panel().rename(columns={"x": "r"}), "n", "r")
     assert fitted.summary()["estimate"].tolist() == [*fitted.coefficients, fitted.r]
+
+
+@pytest.mark.parametrize("family", ["poisson", "random_effects"])
+def test_policies_kept_only_if_they_claimed_are_doubted(family):
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"policy": np.arange(1500) // 5, "n": rng.poisson(0.5, 1500)})
+    with pytest.warns(DoubtWarning) as caught:
+        fit_counts(table[table["n"] > 0], "n", family=family, exposure=None)
+    assert "truncated" in {warning.message.code for warning in caught}
