@@ -119,6 +119,9 @@ def _runaways(model: Model, estimates: Estimates) -> list[Doubt]:
         f"In the {model.name} regression no finite estimate exists for {listed}, as when some "
         f"category {cause}. Merge it with another."
     )
+    factors = [name.partition("[T.")[0] for name in errors if "[T." in name and name not in lost]
+    if len(lost) > 1 and any("[T." in n and n.partition("[T.")[0] not in factors for n in lost):
+        sentence += " If every level of a factor is named, that category is its base level."
     return [Doubt("no_finite_estimate", sentence)]
 
 

@@ -43,6 +43,12 @@ class Formula:
         return ones * (abs(ones @ self.scaled.gram @ ones - 1) < 1e-8)
 
     @cached_property
+    def ranges(self) -> tuple[Floats, Floats]:
+        """The least and the greatest value of each numeric column, in the fitted rows."""
+        numbers = self.scaled.original.numbers
+        return numbers.min(axis=1), numbers.max(axis=1)
+
+    @cached_property
     def columns(self) -> Rows:
         """The columns that g has."""
         every = np.arange(self.constant.size)

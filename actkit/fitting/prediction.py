@@ -13,8 +13,10 @@ from actkit.distributions.continuous import Continuous, log_complement
 from actkit.distributions.discrete import Count
 from actkit.distributions.recorded import Recorded
 from actkit.distributions.truncated import Truncated
-from actkit.fitting.formulas import as_table, model_matrix
+from actkit.doubts import Doubt, warn
+from actkit.fitting.formulas import ModelMatrix, as_table, model_matrix
 from actkit.fitting.likelihood import Likelihood
+from actkit.fitting.model import Formula
 from actkit.fitting.observations import Observations
 from actkit.fitting.optimum import Optimum
 
@@ -32,6 +34,7 @@ def parameters(likelihood: Likelihood, points: Floats, rows: Any, exposure: Any)
         ):
             g = likelihood.coefficients(points, number) + formula.constant[:, None] * eta[j].T
             matrix = model_matrix(formula.design, table)  # type: ignore[arg-type]
+            _doubt_far_rows(formula, matrix)
             eta[j] = (matrix @ (formula.scaled.to_coefficients @ g)).T
     if exposure is not None:
         likelihood.model.check_exposure(averages=False)
@@ -44,6 +47,20 @@ def parameters(likelihood: Likelihood, points: Floats, rows: Any, exposure: Any)
     if exposure is not None:
         eta = family.exposed(eta, _exposure(exposure, table, len(data)))  # type: ignore[misc]
     return family.natural(eta)
+
+
+def _doubt_far_rows(formula: Formula, matrix: ModelMatrix) -> None:
+    """Doubt a covariate twenty times its range from the data, as a year of 24 for 2024 is."""
+    for j, values, low, high in zip(
+        matrix.numeric_columns, matrix.numbers, *formula.ranges, strict=True
+    ):
+        far = values[abs(values - values.clip(low, high)) > 20 * (high - low)]
+        if far.size and low < high:
+            sentence = (
+                f"{matrix.names[j]} was fitted from {low:g} to {high:g}, and a row has "
+                f"{far[0]:g}. The fit says nothing so far away: check the unit of that column."
+            )
+            warn(Doubt("extrapolation", sentence))
 
 
 def _exposure(given: Any, table: pd.DataFrame | None, fitted_rows: int) -> Floats:

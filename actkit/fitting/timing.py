@@ -87,6 +87,8 @@ def _times(column: pd.Series) -> pd.Series:
     elif column.dtype.kind == "O":
         text = column.astype(str)
         column = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
+        if column.count() < 0.9 * column.size:  # The year is plain in 31/01/2024 and in 2023-24.
+            column = text.str.extract(r"(?<!\d)((?:19|20)\d\d)(?!\d)")[0]
     if column.dtype.kind == "M":
         return (column - column.min()).dt.total_seconds()
     numbers = pd.to_numeric(column, errors="coerce").astype(float)

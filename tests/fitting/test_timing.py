@@ -22,6 +22,7 @@ WAYS_TO_DATE = {
     "dates": lambda t, d: t.assign(when=d),
     "years": lambda t, d: t.assign(**{"Accident Year": d.dt.year}),
     "text": lambda t, d: t.assign(date=d.astype(str)),
+    "day first": lambda t, d: t.assign(date=d.dt.strftime("%d/%m/%Y")),
     "packed": lambda t, d: t.assign(loss_date=d.dt.strftime("%Y%m%d").astype(int)),
     "periods": lambda t, d: t.assign(quarter=d.dt.to_period("Q")),
     "some missing": lambda t, d: t.assign(date=d.where(t.index % 5 > 0).dt.tz_localize("UTC")),

@@ -124,3 +124,16 @@ def test_censoring_written_as_text_is_refused_with_a_cure():
     assert ak.fit([1, 2, 3], ak.Exponential, censored=flags == "Y").params[
         "theta"
     ] == pytest.approx(3)
+
+
+def test_a_row_far_from_the_data_is_doubted():
+    years = pd.DataFrame({"year": np.resize(np.arange(2012, 2022), 200)})
+    fit = ak.fit(ak.Gamma(2, 100).sample(200, rng=1), ak.Gamma, formula="year", table=years)
+    with pytest.warns(ak.DoubtWarning, match="from 2012 to 2021, and a row has 24"):
+        fit.predict({"year": [24]})
+    assert fit.at({"year": 2024}).mean() == pytest.approx(200, rel=0.3)
+
+
+def test_a_base_level_without_claims_is_named():
+    rows = pd.DataFrame({"zone": list("abc") * 20, "claims": [0, 1, 2, 0, 0, 1] * 10})
+    assert "base level" in quiet_fit("claims", ak.Poisson, formula="zone", table=rows).notes[0]
