@@ -9,8 +9,7 @@ from scipy.special import gammaln
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
-
-RARITY = 0.001
+from actkit.losses.trends import RARITY
 
 
 def checked_history(defaults: Any, firms: Any) -> tuple[Floats, Floats]:

@@ -80,7 +80,11 @@ class _Task:
         refitted = fit.notes if self.draws.method == "bootstrap" else ()
         doubts = [note for note in refitted if getattr(note, "code", "") in UNSOUND]
         if _has_infinite_mean(fit):
-            doubts.append(Doubt("infinite_mean", "The fitted loss has an infinite mean."))
+            sentence = (
+                "The fitted loss has an infinite mean. That does no harm to a quantile or to "
+                "limited cover, but a simulated mean or TVaR without a limit is too low."
+            )
+            doubts.append(Doubt("infinite_mean", sentence))
         return doubts
 
     def _checked(self, result: Any) -> Any:
