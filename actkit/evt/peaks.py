@@ -115,7 +115,7 @@ def _doubts(tail: TailFit, data: Any) -> Iterator[Doubt]:
             "low_threshold",
             f"The threshold {threshold:g} is an amount, and {tail.n:,} of the {tail.losses.size:,} "
             f"values exceed it. If it was meant as a quantile, pass threshold="
-            f"{np.quantile(record.values, threshold):.4g}.",
+            f"{np.quantile(record.values, threshold):.8g}.",
         )
     if mostly_censored(tail.censored):
         yield Doubt(

@@ -41,8 +41,8 @@ def _shares_as_weights(data: Observations) -> list[Doubt]:
     if data.n > 1.5 if data.upper is not None else abs(data.n / rows - 1) < 0.1:
         return []
     sentence = (
-        f"weights counts identical rows, so these {rows:,} rows are taken as {data.n:,.6g} values, "
-        "in the standard errors, tests, AIC and BIC. If they are shares or survey weights, scale "
+        f"weights counts identical rows, so for standard errors, tests, AIC and BIC these {rows:,} "
+        f"rows are a sample of {data.n:,.6g}. If the weights are shares or survey weights, scale "
         "them to add up to the number of values that were observed."
     )
     return [Doubt("weights_not_counts", sentence)]

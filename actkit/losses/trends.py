@@ -91,8 +91,7 @@ def thin_year(counts: pd.Series, sizes: Floats | float, cure: str) -> list[Doubt
     scatter = np.median(abs(logs)) if logs.size > 2 else 0.0
     if not (short < 0.4 and beyond_chance and 1 - short > 4 * scatter):
         return []
-    sentence = (
-        f"{counts.index[worst]} has only {counts.iloc[worst]:,} claims, {short:.0%} of the "
-        f"usual number. If its record is incomplete, {cure}."
-    )
+    seen = counts.iloc[worst]
+    found = f"only {seen:,} claims, {short:.0%} of the usual number" if seen else "no claims"
+    sentence = f"{counts.index[worst]} has {found}. If its record is incomplete, {cure}."
     return [Doubt("thin_year", sentence)]

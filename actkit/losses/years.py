@@ -121,8 +121,8 @@ def _doubt_placeholder(events: pd.Series, year: Floats, dates: pd.Series | None)
     if sizes.max() >= 5 * years and (lasts or years >= max(3, 0.8 * np.unique(year).size)):
         sentence = (
             f"The event '{labels[sizes.argmax()]}' has {sizes.max() / year.size:.0%} of the rows, "
-            "and each year's count as one loss. If it stands for no event, figures by event are "
-            "far too high: make it blank, as with .mask(events == label)."
+            "which are added up into one loss a year. If it stands for no event, figures by event "
+            "are far too high: make it blank, as with .mask(events == label)."
         )
         warn(Doubt("placeholder_event", sentence))
 

@@ -113,7 +113,8 @@ def check_identities(loss):
     assert loss.mean_excess(x) * loss.sf(x) == approx(excess, **near), "mean excess"
     spread = (values - loss.mean()) ** 2 * weights
     if spread[-100:].sum() < 1e-4 * spread.sum():
-        assert loss.std() == approx(math.sqrt(spread.sum()), 0.03, 100 * near["abs"]), "std"
+        # Rounding may put a probability of 1e-12 on the wrong atom, and that has this root.
+        assert loss.std() == approx(math.sqrt(spread.sum()), 0.03, 1e-6 * x[-1] + 1e-18), "std"
     else:
         assert loss.var() >= 0.97 * spread.sum(), "a variance that converges slowly"
 
