@@ -9,6 +9,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, Mixture
 from actkit.doubts import Doubt
+from actkit.fitting.untidy import pile
 from actkit.losses import Coverage
 
 _MOST_LIMITS = 20
@@ -46,13 +47,9 @@ def limit_doubts(claims: pd.DataFrame, restated: bool) -> list[Doubt]:
         )
         return [Doubt("limit_within_event", sentence)]
     # Restating scatters a pile at a limit, so that no later fit could notice it.
-    as_paid = claims["amount"][~claims["censored"]]
-    ties = as_paid.value_counts().sort_index().tolist()
-    if not restated or len(ties) < 2 or ties[-1] < max(3, 2 * ties[-2] + 1):
-        return []
-    sentence = (
-        f"{ties[-1]:,} claims equal the largest, {as_paid.max():,.6g}. If that is a policy limit, "
-        "inflation has moved it too, and a fitted tail will be too light. Give limit=, a number "
-        "or a column, and fit a tail with those claims marked as censored."
+    values, ties = np.unique(claims["amount"][~claims["censored"]], return_counts=True)
+    cure = (
+        "give limit=, a number or a column, and fit a tail with those claims marked as censored. "
+        "Otherwise inflation moves the limit too."
     )
-    return [Doubt("pile_at_maximum", sentence)]
+    return pile(values, ties.astype(float), cure=cure) if restated and values.size > 1 else []

@@ -63,7 +63,12 @@ def _ties(optimum: Optimum) -> list[Doubt]:
     return (pile(values, ties, data) + _rounding(optimum, values, ties)) or _spike(values, ties)
 
 
-def pile(values: Floats, ties: Floats, data: Observations | None = None) -> list[Doubt]:
+def pile(
+    values: Floats,
+    ties: Floats,
+    data: Observations | None = None,
+    cure: str = "mark those rows, as in censored=data >= limit.",
+) -> list[Doubt]:
     """Doubt a large value that is far commoner than its neighbours, and that few rows exceed."""
     above = ties.sum() - np.cumsum(ties)
     if data is not None:
@@ -84,7 +89,7 @@ def pile(values: Floats, ties: Floats, data: Observations | None = None) -> list
     others = f", one of {inner.sum()} such piles" if inner.sum() > 1 else ""
     sentence = (
         f"{ties[top]:,.0f} values equal {where}{values[top]:,.10g}{others}. If that is a policy "
-        "limit, the tail will look too light: mark those rows, as in censored=data >= limit."
+        f"limit, the tail will look too light: {cure}"
     )
     if set(f"{values[top]:.0f}") == {"9"}:
         sentence += " If it is a code for an unknown amount, remove those rows."

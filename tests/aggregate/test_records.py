@@ -56,8 +56,12 @@ def test_inflation_raises_a_doubt_and_its_rate_cures_it():
 
 def test_restating_would_hide_a_pile_at_a_limit():
     amounts, when = book([300] * 5, inflation=0.05)
-    with pytest.warns(ak.DoubtWarning, match="equal the largest, 4,000"):
+    with pytest.warns(ak.DoubtWarning, match="equal the maximum, 4,000.*give limit="):
         experience(np.minimum(amounts, 4000), when, inflation=0.05)
+    limits = np.resize([4000, 1e9], len(amounts))
+    with pytest.warns(ak.DoubtWarning, match="equal 4,000.*give limit="):
+        experience(np.minimum(amounts, limits), when, inflation=0.05)
+    assert not experience(np.minimum(amounts, limits), when, inflation=0.05, limit=limits).notes
 
 
 def test_the_danish_threshold_is_noticed_and_a_common_one_cures_it():
@@ -123,7 +127,7 @@ def test_a_pile_names_limit_and_a_limit_inside_an_event_is_doubted():
     paid, when, _ = limited_book([3000])
     with collect_doubts() as doubts:
         experience(paid, when, inflation=0.06)
-    assert any("Give limit=" in doubt for doubt in doubts)
+    assert any("give limit=" in doubt for doubt in doubts)
     assert not experience(paid, when, inflation=0.06, limit=3000).notes
     with collect_doubts() as doubts:
         pairs = experience(paid, when, inflation=0.06, limit=3000, events=np.arange(paid.size) // 2)
