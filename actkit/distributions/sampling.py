@@ -12,6 +12,7 @@ from actkit.distributions.atoms import read_only
 from actkit.doubts import Doubt
 
 _FEW = 20  # scenarios beyond VaR
+_TELLING = 250  # scenarios that can show a tail to be heavy
 _DEEP = 0.1  # of the excess over VaR, from the rarest 1% of strata: a tail index under about 1.2
 
 
@@ -72,9 +73,10 @@ def ratios_or_relative(weights: Any, n: int) -> tuple[Sampling, list[Doubt]]:
 
 
 def doubt_tail(
-    level: float, excess: Floats, sampling: Sampling | None, precise: bool, cure: str
+    level: float, values: Floats, var: float, sampling: Sampling | None, precise: bool, cure: str
 ) -> list[Doubt]:
-    """Doubt a TVaR, unless it is `precise` or the scenarios' `excess` over VaR is well spread."""
+    """Doubt a TVaR, unless it is `precise` or the scenarios' excess over VaR is well spread."""
+    excess = np.maximum(values - var, 0.0)
     weights = np.where(excess > 0, 1.0 if sampling is None else sampling.weights, 0.0)
     parts = weights * excess
     if sampling is not None and sampling.strata is not None:
@@ -91,8 +93,12 @@ def doubt_tail(
     k = round(_effective_number(weights))
     why = f"the tail beyond VaR holds in effect {f'only {k}' if k else 'none'}"
     if k >= _FEW:
-        # k excesses of an exponential tail have a coefficient of variation of 1 +- 1 / sqrt(k).
-        if k / _effective_number(parts) - 1 < (1 + 3.5 / math.sqrt(k)) ** 2:
+        heavy = _heavier_than_exponential(parts, k)
+        # A few dozen scenarios that missed the giants look light, so ask those below them too.
+        if sampling is None and 2 * k <= _TELLING <= values.size / 10:
+            top = np.partition(values, -_TELLING)[-_TELLING:]
+            heavy |= _heavier_than_exponential(top - top[0], int((top > top[0]).sum()))
+        if not heavy:
             return []
         share = np.sort(parts)[-5:].sum() / parts.sum()
         why = f"five of them make {share:.0%} of the excess over VaR"
@@ -101,6 +107,11 @@ def doubt_tail(
         f"Such a figure is usually too low, and so is its standard error. {cure}"
     )
     return [Doubt("few_scenarios", sentence)]
+
+
+def _heavier_than_exponential(excesses: Floats, k: int) -> bool:
+    """k excesses of an exponential tail have a coefficient of variation of 1 +- 1 / sqrt(k)."""
+    return k / _effective_number(excesses) - 1 >= (1 + 3.5 / math.sqrt(k)) ** 2
 
 
 def _effective_number(parts: Floats) -> float:

@@ -83,6 +83,7 @@ def doubted(loss, level):
         (ak.Gamma(0.5, 1), 20_000, 0, 1),
         (ak.Coverage(limit=3).per_loss(ak.Pareto(1.5, 1)), 500, 0, 0),
         (ak.Pareto(1.8, 1), 20_000, 36, 40),
+        (ak.Pareto(1.8, 1), 5000, 36, 40),
         (ak.Exponential(1), 300, 30, 40),
         (ak.Exponential(1), 50, 40, 40),
     ],

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from actkit.doubts import collect_doubts
 from actkit.hierarchical import simulated_portfolio, singapore
 from actkit.losses import Coverage
 
@@ -38,7 +39,7 @@ def test_the_whole_distribution_agrees_with_a_fourier_transform():
     ("limit", "stated", "cte_coverage"),
     [(np.inf, (427_500, 875_000), (0.75, 0.9)), (100_000, (307_600, 336_000), (0.91, 0.985))],
 )
-def test_the_manuals_table_of_interval_coverage(limit, stated, cte_coverage):
+def test_plain_intervals_hold_or_are_doubted(limit, stated, cte_coverage):
     model, book = singapore().with_copula("independence"), simulated_portfolio()
     cap, amounts = min(limit, 500_000), 100 * np.arange(2**15)
     chances = exact_chances(model, book, cap, 100, amounts.size)
@@ -50,9 +51,12 @@ def test_the_manuals_table_of_interval_coverage(limit, stated, cte_coverage):
     outcomes = []
     for seed in range(400):
         total = model.simulate_totals(book, 5000, coverage=Coverage(limit=limit), rng=seed)
-        (low, high), error = total.quantile_interval(0.99), total.cte(0.99) - cte
-        outcomes.append([low <= var <= high, abs(error) < 1.96 * total.cte_stderr(0.99), error < 0])
-    var_held, cte_held, too_low = np.mean(outcomes, axis=0)
-    print(f"VaR held {var_held:.1%}, CTE held {cte_held:.1%}, CTE too low {too_low:.1%}")
+        with collect_doubts() as doubts:
+            (low, high), error = total.quantile_interval(0.99), total.cte(0.99) - cte
+            held = abs(error) < 1.96 * total.cte_stderr(0.99)
+        outcomes.append([low <= var <= high, held, held or bool(doubts)])
+    var_held, cte_held, not_misled = np.mean(outcomes, axis=0)
+    print(f"VaR held {var_held:.1%}, CTE held {cte_held:.1%}, or was doubted {not_misled:.1%}")
+    assert not_misled > 0.92
     assert 0.92 < var_held < 0.99
     assert cte_coverage[0] < cte_held < cte_coverage[1]
