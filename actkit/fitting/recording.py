@@ -122,7 +122,9 @@ def _steps(optimum: Optimum, floor: float, grid: float) -> Steps:
         grid = grid or on_a_grid(values[values < limit])
         # A heap, as on a standard estimate, is no step. Among many heaps only an edge can be told.
         nearby = np.median(sliding_window_view(np.pad(ties, 3, mode="reflect"), 7), axis=1)
-        heap = (ties > 1.5 * nearby + 3 * np.sqrt(nearby - 1)) & (values < limit)
+        # On a grid, such as whole dollars, chance makes ties wherever its points are well filled.
+        filled = grid / np.gradient(values)
+        heap = (ties > 1.5 * nearby + 3 * np.sqrt(nearby - 1 + np.sqrt(filled))) & (values < limit)
         excess = (ties - nearby) * heap
         ties, heaped = ties - excess, np.sort(excess[excess > 2])[:-3].sum() > 0.03 * x.size
         if not grid:  # Repeated rows, as in a resample, are less evidence than they seem.
@@ -137,7 +139,7 @@ def _shares(optimum: Optimum, rows: slice, edges: Floats) -> Floats | None:
     """The probability between edges, at the fit and after a small move of each parameter."""
     likelihood, data = optimum.likelihood, optimum.likelihood.data
     moves = 1e-3 * np.eye(optimum.point.size)[: likelihood.k][optimum.free[: likelihood.k]]
-    points, sizes, matrices = np.vstack([optimum.point, optimum.point + moves]), np.ones(1), []
+    points, sizes, matrices = np.vstack([optimum.point, optimum.point + moves]), np.array([1]), []
     if likelihood.by_row:  # A few rows stand for those of about their scale.
         scale = likelihood.predictors(points[:1], likelihood.matrices, None)[likelihood.moved[0]]
         scale = scale[0, rows] - scale.min()
