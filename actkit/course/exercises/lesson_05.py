@@ -206,7 +206,7 @@ def a_tail_cut_by_limits(threshold: int) -> Calculation:
             `peaks_over_threshold` takes `censored=`.""",
         working=f"""
             The stacks at 300,000, 500,000 and a million are policy limits. They differ by policy,
-            so the largest claim is not among them and no doubt is raised. Taken as exact, they give
+            so the largest claim is not among them and no doubt names them. Taken as exact they give
             a shape of {plain.params["xi"]:.2f} and a VaR of {before:,.0f}. Taken as lower bounds,
             they give {tail.params["xi"]:.2f} and {value:,.0f}. Some claims that stopped at a lower
             limit would have passed the threshold too, so the kit also raises the share above it

@@ -75,5 +75,5 @@ def averaged(
             area = special.ndtr(z * root - biases).mean(axis=1)
             short = area < [[outside], [1 - outside]]
             low, high = np.where(short, x, low), np.where(short, high, x)
-    endless = np.isinf([lower, upper]).any(axis=1)
-    return np.where(endless[0], -np.inf, x[0]), np.where(endless[1], np.inf, x[1])
+    no_lower, no_upper = np.isinf(lower).any(axis=0), np.isinf(upper).any(axis=0)
+    return np.where(no_lower, -np.inf, x[0]), np.where(no_upper, np.inf, x[1])

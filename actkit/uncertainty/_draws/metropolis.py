@@ -160,7 +160,7 @@ def _run(
             moves = log_uniform[step] < (gain if walks[step] else gain - bias)
             points[moves], current[moves] = states[step, moves], reached[moves]
             states[step] = points
-            accepted += 0 if walks[step] else np.count_nonzero(moves)
+            accepted += 0 if walks[step] else int(moves.sum())
             bar.advance()
     return states, accepted / CHAINS / np.count_nonzero(~walks)
 
