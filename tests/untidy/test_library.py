@@ -334,7 +334,7 @@ def test_a_table_with_a_thin_or_missing_year_says_so(flaws):
     claims = claims if flaws else claims[claims["year"] != 2021]
     with collect_doubts() as doubts:
         ak.LossTable.from_years(claims, year="date")
-    assert any("2021 has only" in doubt for doubt in doubts)
+    assert any(("2021 has only" if flaws else "2021 has no claims") in doubt for doubt in doubts)
     if "growth" not in flaws:
         weight = pd.Series(YEARS != 2021, index=YEARS).astype(int)
         cured = ak.LossTable.from_years(claims, year="date", weight=weight).total().mean()
