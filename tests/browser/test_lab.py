@@ -213,7 +213,7 @@ def test_an_uploaded_file_is_drawn_and_its_column_name_stays_text(course, tmp_pa
     file = tmp_path / "my claims.csv"
     file.write_text("\n".join([f"Number;{name};Remark", *rows]), encoding="utf-16")
 
-    cell = next(show_cells(course, r"pandas\.DataFrame|ak\.check\(.00\.2"))
+    cell = next(show_cells(course, r'ak\.check\("00\.3"'))
     type_and_run(course, cell, "import actkit as ak\nak.severity.explore()")
     explorer = cell.locator(".actkit-explorer")
     with course.expect_file_chooser() as chooser:
