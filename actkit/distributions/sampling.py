@@ -73,10 +73,14 @@ def ratios_or_relative(weights: Any, n: int) -> tuple[Sampling, list[Doubt]]:
 
 
 def doubt_tail(
-    level: float, values: Floats, var: float, sampling: Sampling | None, precise: bool, cure: str
+    level: float,
+    values: Floats,
+    excess: Floats,
+    sampling: Sampling | None,
+    precise: bool,
+    cure: str,
 ) -> list[Doubt]:
-    """Doubt a TVaR, unless it is `precise` or the scenarios' excess over VaR is well spread."""
-    excess = np.maximum(values - var, 0.0)
+    """Doubt a TVaR, unless it is `precise` or the scenarios' `excess` over VaR is well spread."""
     weights = np.where(excess > 0, 1.0 if sampling is None else sampling.weights, 0.0)
     parts = weights * excess
     if sampling is not None and sampling.strata is not None:

@@ -186,7 +186,7 @@ class SimulatedDistribution(Atoms):
             return []  # a limit, reached again and again
         tvar = var + self.stop_loss(var) / (1 - level)
         precise = bool(excess.any()) and self._stderr(excess) / (1 - level) <= _PRECISE * abs(tvar)
-        return doubt_tail(level, self._values, var, self._sampling, precise, self._cure)
+        return doubt_tail(level, self._values, excess, self._sampling, precise, self._cure)
 
     @cached_property
     def _tally(self) -> tuple[Floats, Floats]:
