@@ -9,7 +9,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, Mixture
 from actkit.doubts import Doubt
-from actkit.fitting.untidy import pile
+from actkit.fitting import pile
 from actkit.losses import Coverage
 
 _MOST_LIMITS = 20

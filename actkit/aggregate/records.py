@@ -13,7 +13,7 @@ from actkit.arguments import Floats
 from actkit.distributions import Distribution, NegativeBinomial, Poisson
 from actkit.distributions.base import require_distribution
 from actkit.doubts import Doubt, collect_doubts, warn
-from actkit.fitting.fitted import fit_quietly
+from actkit.fitting import fit_quietly
 from actkit.losses import LossTable
 from actkit.losses.trends import YEARLY_RARITY, drift, is_rare, slope_of, thin_year
 

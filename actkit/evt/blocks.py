@@ -12,7 +12,7 @@ from actkit import arguments
 from actkit.arguments import Floats, Seed
 from actkit.doubts import Doubt, warn
 from actkit.evt._numerics.dates import local_dates
-from actkit.fitting.untidy import pile
+from actkit.fitting import pile
 
 PERIODS = {"year": "Y", "quarter": "Q", "month": "M", "week": "W", "day": "D"}
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]

@@ -14,8 +14,7 @@ from actkit.evt._numerics.periods import NO_MAXIMUM, checked_periods, checked_ro
 from actkit.evt._numerics.record import mostly_censored
 from actkit.evt.extremes import return_level
 from actkit.evt.tail_fit import TailFit
-from actkit.fitting.fitted import Fit
-from actkit.fitting.profile import profile_interval
+from actkit.fitting import Fit, profile_interval
 
 WILD_SHAPE = 3
 

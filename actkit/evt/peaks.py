@@ -16,8 +16,7 @@ from actkit.evt.clusters import checked_run
 from actkit.evt.diagnostics import varied_sample
 from actkit.evt.tail_fit import TailFit, fit_tail
 from actkit.evt.thresholds import plausible_thresholds
-from actkit.fitting.observations import observe
-from actkit.fitting.recording import on_a_grid
+from actkit.fitting import observe, on_a_grid
 from actkit.losses.trends import drift
 
 FEW_EXCEEDANCES = 20

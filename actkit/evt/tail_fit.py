@@ -16,8 +16,7 @@ from actkit.doubts import warn
 from actkit.evt._numerics.periods import NO_MAXIMUM, checked_periods, checked_row, level_table
 from actkit.evt._numerics.record import Rate, Record
 from actkit.evt._numerics.tail_intervals import TailIntervals
-from actkit.fitting.fitted import Fit
-from actkit.fitting.redrawing import Surface
+from actkit.fitting import Fit, Surface
 
 
 @dataclass(frozen=True, eq=False, repr=False)

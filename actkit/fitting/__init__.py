@@ -1,1 +1,32 @@
-"""The one fitting engine: observations, a likelihood, an optimiser and a result."""
+"""The fitting engine. Other rooms use the names below and `formulas`, and nothing else of it."""
+
+from actkit.fitting._checks.amounts import pile
+from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
+from actkit.fitting._checks.deductibles import on_a_grid
+from actkit.fitting._search.delta_method import estimates_at, jacobian_at, values_at
+from actkit.fitting._search.differences import (
+    Evaluate,
+    by_differences,
+    central_slopes,
+    forward_slopes,
+    second_differences,
+)
+from actkit.fitting._search.optimiser import (
+    Derivatives,
+    Maximum,
+    maximise,
+    maximise_many,
+    positive_inverse,
+)
+from actkit.fitting._search.quasi_newton import maximise_sparingly
+from actkit.fitting._search.search import Optimum, ascend
+from actkit.fitting.estimation import with_file_checked
+from actkit.fitting.fit import Fit, fit_checked, fit_quietly
+from actkit.fitting.intervals import TAPER_FROM
+from actkit.fitting.likelihood import Likelihood
+from actkit.fitting.model import Family, Model, specify
+from actkit.fitting.observations import Observations, observe
+from actkit.fitting.prediction import hazards, residuals
+from actkit.fitting.profile import profile_interval
+from actkit.fitting.redrawing import Redrawable, Surface
+from actkit.fitting.result import Result

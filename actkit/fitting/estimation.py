@@ -5,16 +5,16 @@ from typing import Any
 import numpy as np
 
 from actkit.doubts import Doubt
-from actkit.fitting.diagnosis import doubts_about_answer, doubts_about_optimum
-from actkit.fitting.estimates import Estimates, estimates_at
+from actkit.fitting._checks.amounts import doubts_about_data
+from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
+from actkit.fitting._checks.deductibles import deductible_column
+from actkit.fitting._checks.trend import drift_in_rows
+from actkit.fitting._search.delta_method import Estimates, estimates_at
+from actkit.fitting._search.optimum import Optimum
+from actkit.fitting._search.search import best_optimum
 from actkit.fitting.formulas import as_table
 from actkit.fitting.model import Model, specify
 from actkit.fitting.observations import Observations, observe
-from actkit.fitting.optimum import Optimum
-from actkit.fitting.recording import deductible_column
-from actkit.fitting.search import best_optimum
-from actkit.fitting.timing import drift_in_rows
-from actkit.fitting.untidy import doubts_about_data
 
 
 def prepare(

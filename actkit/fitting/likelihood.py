@@ -14,12 +14,12 @@ import numpy as np
 
 from actkit.arguments import Floats, Rows
 from actkit.distributions import Distribution
-from actkit.fitting.derivatives import derivatives
-from actkit.fitting.differences import by_differences
+from actkit.fitting._search.derivatives import derivatives
+from actkit.fitting._search.differences import by_differences
+from actkit.fitting._search.starts import Start, starts_for
+from actkit.fitting._search.terms import BLOCK, Term, gather
 from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
-from actkit.fitting.starts import Start, starts_for
-from actkit.fitting.terms import BLOCK, Term, gather
 
 
 class Likelihood:

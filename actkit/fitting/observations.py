@@ -9,7 +9,7 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Flags, Floats
-from actkit.fitting.row_checks import check_rows
+from actkit.fitting._checks.contradictions import check_rows
 
 PER_ROW = (
     *("values", "truncation", "censored", "upper"),

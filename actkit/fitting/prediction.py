@@ -14,11 +14,11 @@ from actkit.distributions.discrete import Count
 from actkit.distributions.recorded import Recorded
 from actkit.distributions.truncated import Truncated
 from actkit.doubts import Doubt, warn
+from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.formulas import ModelMatrix, as_table, model_matrix
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Formula
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimum import Optimum
 
 
 def parameters(likelihood: Likelihood, points: Floats, rows: Any, exposure: Any) -> list[Floats]:

@@ -20,8 +20,8 @@ from scipy.special import ndtri
 
 from actkit import arguments
 from actkit.arguments import Flags, Floats, Rows
-from actkit.fitting.differences import by_differences
-from actkit.fitting.optimiser import maximise_many
+from actkit.fitting._search.differences import by_differences
+from actkit.fitting._search.optimiser import maximise_many
 from actkit.fitting.redrawing import Surface
 
 STIFFNESS = 16.0

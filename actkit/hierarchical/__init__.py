@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from actkit.fitting.formulas.design import Design
+from actkit.fitting.formulas import Design
 from actkit.hierarchical import tables
 from actkit.hierarchical.estimation import (
     calibration,

@@ -7,8 +7,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from actkit.arguments import Floats
-from actkit.fitting.optimiser import positive_inverse
-from actkit.fitting.redrawing import Surface
+from actkit.fitting import Surface, positive_inverse
 
 PRIOR = (
     "flat in the coefficients, in 1/r and effect_sd, in the logarithms of the shapes and of df, "

@@ -12,7 +12,7 @@ from scipy.linalg import block_diag
 
 from actkit import display
 from actkit.arguments import Floats
-from actkit.fitting.redrawing import Surface
+from actkit.fitting import Surface
 from actkit.hierarchical._redrawing import Factor
 from actkit.hierarchical.hierarchy import Hierarchy
 from actkit.hierarchical.parameters import Estimation, Part, known_covariance, refitted

@@ -12,8 +12,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes, collect_doubts
-from actkit.fitting.redrawing import Surface
-from actkit.fitting.result import Result
+from actkit.fitting import Result, Surface
 from actkit.hierarchical._redrawing import Coordinates, Factor
 
 

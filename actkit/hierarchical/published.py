@@ -9,7 +9,7 @@ import pandas as pd
 
 from actkit import arguments, datasets
 from actkit.distributions.copulas import FAMILIES
-from actkit.fitting.formulas.design import Design
+from actkit.fitting.formulas import Design
 from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, Severity
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.parameters import Estimation

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from actkit.doubts import Doubt
-from actkit.fitting.formulas.design import Design
+from actkit.fitting.formulas import Design
 from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, FamilySeverity, Severity
 from actkit.hierarchical.parameters import Estimation
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes, warn
-from actkit.fitting.fitted import Fit
+from actkit.fitting import Fit
 from actkit.hierarchical.hierarchy import Hierarchy
 from actkit.hierarchical.layers import Sizes
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from actkit.distributions import GB2, Lognormal
 from actkit.distributions.parametrisations.base import LOG
-from actkit.fitting.fitted import Fit
+from actkit.fitting import Fit
 from actkit.fitting.formulas import Design, expressions
 
 

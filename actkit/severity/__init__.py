@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from actkit.fitting.fitted import Fit
+from actkit.fitting import Fit
 from actkit.lazy import load_on_use
 from actkit.severity.comparison import compare
 from actkit.severity.maximum_likelihood import fit

@@ -10,11 +10,8 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit import distributions as d
 from actkit.doubts import Doubt, warn
-from actkit.fitting.estimation import with_file_checked
-from actkit.fitting.fitted import Fit, fit_checked
+from actkit.fitting import Family, Fit, Model, fit_checked, observe, specify, with_file_checked
 from actkit.fitting.formulas import as_table
-from actkit.fitting.model import Family, Model, specify
-from actkit.fitting.observations import observe
 
 SIZE_FAMILIES = (d.Exponential, d.Gamma, d.Weibull, d.Lognormal, d.Pareto, d.Burr, d.GB2)
 _OF_THE_DATA = ("pile_at_maximum", "rounded", "truncated", "trend", "weights_not_counts")

@@ -11,9 +11,7 @@ from numpy.typing import ArrayLike
 from actkit import arguments, datasets
 from actkit.arguments import Floats
 from actkit.distributions import GB2, Distribution, LognormalPareto
-from actkit.fitting.fitted import Fit, fit_checked
-from actkit.fitting.model import Family, specify
-from actkit.fitting.observations import Observations, observe
+from actkit.fitting import Family, Fit, Observations, fit_checked, observe, specify
 from actkit.severity.comparison import SIZE_FAMILIES
 from actkit.severity.maximum_likelihood import log_likelihood
 from actkit.severity.plots.fits import draw_tail, recorded_sf

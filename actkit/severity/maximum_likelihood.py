@@ -19,10 +19,7 @@ from numpy.typing import ArrayLike
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
 from actkit.doubts import warn
-from actkit.fitting.estimation import with_file_checked
-from actkit.fitting.fitted import Fit, fit_quietly
-from actkit.fitting.model import Family
-from actkit.fitting.observations import observe
+from actkit.fitting import Family, Fit, fit_quietly, observe, with_file_checked
 
 
 def log_likelihood(

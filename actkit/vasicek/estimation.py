@@ -13,11 +13,15 @@ from scipy.special import ndtr, ndtri
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
-from actkit.fitting.differences import Evaluate, by_differences
-from actkit.fitting.optimiser import Maximum, maximise_many
-from actkit.fitting.profile import profile_interval
-from actkit.fitting.redrawing import Surface
-from actkit.fitting.result import Result
+from actkit.fitting import (
+    Evaluate,
+    Maximum,
+    Result,
+    Surface,
+    by_differences,
+    maximise_many,
+    profile_interval,
+)
 from actkit.vasicek._numerics.likelihood import history_loglik
 from actkit.vasicek.histories import checked_history, running_totals
 from actkit.vasicek.one_factor import bad_economy

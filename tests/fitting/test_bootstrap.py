@@ -5,7 +5,7 @@ from scipy import stats
 
 import actkit as ak
 from actkit.doubts import collect_doubts
-from actkit.fitting import simulation
+from actkit.fitting.goodness import samples as simulation
 from actkit.fitting.observations import observe
 
 

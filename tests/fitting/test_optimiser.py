@@ -3,7 +3,7 @@ import pytest
 from scipy import optimize, stats
 
 import actkit as ak
-from actkit.fitting.optimiser import maximise
+from actkit.fitting._search.optimiser import maximise
 from actkit.fitting.profile import profile_interval
 from actkit.fitting.redrawing import Surface
 

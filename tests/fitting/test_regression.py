@@ -9,7 +9,7 @@ from scipy import stats
 
 import actkit as ak
 from actkit.doubts import codes, collect_doubts
-from actkit.fitting.simulation import sampler
+from actkit.fitting.goodness.samples import sampler
 from actkit.severity.maximum_likelihood import log_likelihood
 
 CLAIMS = ak.datasets.load("loss_alae")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from actkit.fitting import statistics
+from actkit.fitting.goodness import distances as statistics
 from actkit.fitting.observations import observe
 
 RESIDUALS = np.random.default_rng(1).exponential(1.2, 80)

@@ -8,7 +8,7 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
-from actkit.fitting.untidy import pile
+from actkit.fitting import pile
 from actkit.losses.trends import RARITY, drift, is_rare, sorted_by_size, time_order
 
 RESTATE = (

@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg, special
 
 from actkit.arguments import Floats
-from actkit.fitting.profile import profile_interval
-from actkit.fitting.redrawing import Surface
+from actkit.fitting import Surface, profile_interval
 
 
 class Interval(NamedTuple):

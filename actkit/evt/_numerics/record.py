@@ -12,8 +12,7 @@ from scipy import special
 from actkit.arguments import Flags, Floats, Rows
 from actkit.distributions import GPD, Binomial, SimulatedDistribution
 from actkit.evt.clusters import peak_positions
-from actkit.fitting.fitted import Fit, fit_quietly
-from actkit.fitting.redrawing import Surface
+from actkit.fitting import Fit, Surface, fit_quietly
 
 FEWEST_EXCEEDANCES = 10
 

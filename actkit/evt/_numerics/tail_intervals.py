@@ -10,8 +10,7 @@ from scipy import special
 from actkit.arguments import Floats
 from actkit.evt._numerics.intervals import Interval, averaged, joint_profile
 from actkit.evt.extremes import mean_excess_over, tail_quantile
-from actkit.fitting.profile import profile_interval
-from actkit.fitting.redrawing import Surface
+from actkit.fitting import Surface, profile_interval
 
 if TYPE_CHECKING:
     from actkit.evt.tail_fit import TailFit

@@ -11,7 +11,7 @@ from scipy.linalg import block_diag
 from actkit.arguments import Flags, Floats
 from actkit.distributions import copulas
 from actkit.doubts import Doubt
-from actkit.fitting.optimiser import Maximum
+from actkit.fitting import Maximum
 from actkit.hierarchical._likelihoods.joint import JointLikelihood
 from actkit.hierarchical._likelihoods.logit import TypeRows
 from actkit.hierarchical._likelihoods.margins import Margin, SizeRows

@@ -10,8 +10,8 @@ from scipy.linalg import block_diag
 from actkit.arguments import Floats, Rows
 from actkit.distributions import NegativeBinomial, Poisson
 from actkit.doubts import Doubt
+from actkit.fitting import maximise, positive_inverse
 from actkit.fitting.formulas import Design, ModelMatrix, scaled
-from actkit.fitting.optimiser import maximise, positive_inverse
 from actkit.hierarchical._likelihoods import effects
 from actkit.hierarchical._likelihoods.engine import Reading, fitted
 from actkit.hierarchical._likelihoods.reporting import about, not_converged, record

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import sparse, special
 
 from actkit.arguments import Floats, Rows
+from actkit.fitting import Derivatives
 from actkit.fitting.formulas import ModelMatrix
-from actkit.fitting.optimiser import Derivatives
 
 LEAST_DISPERSION = 1e-7
 _NODES, _WEIGHTS = special.roots_hermitenorm(15)

@@ -5,10 +5,7 @@ from typing import Any
 import numpy as np
 
 from actkit.arguments import Flags, Floats
-from actkit.fitting.estimates import estimates_at, jacobian_at, values_at
-from actkit.fitting.fitted import fit_quietly
-from actkit.fitting.likelihood import Likelihood
-from actkit.fitting.search import Optimum
+from actkit.fitting import Likelihood, Optimum, estimates_at, fit_quietly, jacobian_at, values_at
 
 
 def fitted(layer: str, data: Floats, family: Any, **options: Any) -> tuple[Optimum, list[Any]]:

@@ -9,9 +9,15 @@ from scipy.linalg import block_diag
 
 from actkit.arguments import Flags, Floats
 from actkit.distributions import copulas
-from actkit.fitting.differences import central_slopes, forward_slopes, second_differences
-from actkit.fitting.optimiser import Derivatives, Maximum, maximise
-from actkit.fitting.quasi_newton import maximise_sparingly
+from actkit.fitting import (
+    Derivatives,
+    Maximum,
+    central_slopes,
+    forward_slopes,
+    maximise,
+    maximise_sparingly,
+    second_differences,
+)
 from actkit.hierarchical._likelihoods.margins import Margin
 from actkit.hierarchical._likelihoods.threshold import probability_recorded
 from actkit.hierarchical.layers.copula import DF_RANGE, LARGEST_CORRELATION

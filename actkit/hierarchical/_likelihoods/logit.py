@@ -9,8 +9,8 @@ import numpy as np
 
 from actkit.arguments import Flags, Floats, Rows
 from actkit.doubts import Doubt
+from actkit.fitting import Derivatives, maximise
 from actkit.fitting.formulas import Design, ModelMatrix, scaled
-from actkit.fitting.optimiser import Derivatives, maximise
 from actkit.hierarchical._likelihoods.reporting import about, first_few, not_converged, record
 from actkit.hierarchical.layers import ClaimTypes
 

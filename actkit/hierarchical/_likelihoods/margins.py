@@ -9,11 +9,15 @@ import numpy as np
 from actkit.arguments import Flags, Floats, Rows
 from actkit.distributions import Distribution, Gamma
 from actkit.doubts import Doubt
-from actkit.fitting.diagnosis import doubts_about_answer, doubts_about_optimum
-from actkit.fitting.estimates import estimates_at
+from actkit.fitting import (
+    Derivatives,
+    Optimum,
+    doubts_about_answer,
+    doubts_about_optimum,
+    estimates_at,
+    positive_inverse,
+)
 from actkit.fitting.formulas import Design, ModelMatrix
-from actkit.fitting.optimiser import Derivatives, positive_inverse
-from actkit.fitting.search import Optimum
 from actkit.hierarchical._likelihoods.engine import Reading, fitted
 from actkit.hierarchical._likelihoods.reporting import about, record
 from actkit.hierarchical.layers.sizes import FAMILIES, Sizes, severity_of

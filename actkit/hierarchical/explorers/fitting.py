@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import GB2
-from actkit.fitting.fitted import fit_quietly
-from actkit.fitting.search import ascend
+from actkit.fitting import ascend, fit_quietly
 from actkit.hierarchical.published import singapore
 from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene

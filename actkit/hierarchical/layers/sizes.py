@@ -12,8 +12,8 @@ from scipy.special import psi, zeta
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import GB2, Burr, Distribution, Gamma, Lognormal, Pareto, Weibull
+from actkit.fitting import TAPER_FROM
 from actkit.fitting.formulas import Design, model_matrix
-from actkit.fitting.uncertainty import TAPER_FROM
 from actkit.hierarchical._redrawing import Coordinates
 from actkit.hierarchical.layers.policies import as_table, refuse_overflow
 from actkit.hierarchical.parameters import Estimation, Part, frozen_array

@@ -8,14 +8,13 @@ from matplotlib.axes import Axes
 
 from actkit.arguments import Floats
 from actkit.distributions import Distribution
-from actkit.fitting.observations import Observations
-from actkit.fitting.prediction import hazards
+from actkit.fitting import Observations, hazards
 from actkit.severity.plots.residuals import draw_residuals
 from actkit.ui import style
 from actkit.ui.style import BLUE, GREY, ORANGE, finish, plain
 
 if TYPE_CHECKING:
-    from actkit.fitting.fitted import Fit
+    from actkit.fitting import Fit
 
 MOST_POINTS = 500
 

@@ -8,11 +8,11 @@ from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from actkit.arguments import Floats
-from actkit.fitting.prediction import residuals
+from actkit.fitting import residuals
 from actkit.ui.style import BLUE, GREY, ORANGE, finish
 
 if TYPE_CHECKING:
-    from actkit.fitting.fitted import Fit
+    from actkit.fitting import Fit
 
 MOST_POINTS = 1500
 MOST_REPEATS = 100_000

@@ -8,7 +8,7 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes
-from actkit.fitting.redrawing import Redrawable, Surface
+from actkit.fitting import Redrawable, Surface
 from actkit.uncertainty._draws.metropolis import HIGHEST_R_HAT, Chains, sample_posterior
 
 UNSOUND = {"not_converged", "no_maximum"}

@@ -5,9 +5,9 @@ import statsmodels.api as sm
 from scipy import integrate, stats
 
 from actkit.doubts import DoubtWarning
-from actkit.fitting.differences import central_slopes
+from actkit.fitting._search.differences import central_slopes
+from actkit.fitting._search.optimiser import maximise_many
 from actkit.fitting.formulas import learn
-from actkit.fitting.optimiser import maximise_many
 from actkit.hierarchical._likelihoods import effects
 from actkit.hierarchical.estimation import compare_fits, fit_counts
 

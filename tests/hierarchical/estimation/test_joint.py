@@ -8,7 +8,7 @@ from scipy import stats
 from actkit import datasets
 from actkit.distributions import GB2, Lognormal
 from actkit.doubts import DoubtWarning, collect_doubts
-from actkit.fitting.differences import central_slopes
+from actkit.fitting._search.differences import central_slopes
 from actkit.hierarchical._likelihoods.joint import JointLikelihood
 from actkit.hierarchical._likelihoods.margins import Margin
 from actkit.hierarchical._likelihoods.reading import size_rows

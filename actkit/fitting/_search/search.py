@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from actkit.arguments import Floats
+from actkit.fitting._search.optimiser import NEGLIGIBLE_GAIN, maximise_many
+from actkit.fitting._search.optimum import Optimum
+from actkit.fitting._search.starts import starts_for
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Model, specify
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimiser import NEGLIGIBLE_GAIN, maximise_many
-from actkit.fitting.optimum import Optimum
-from actkit.fitting.starts import starts_for
 
 MOST_TRIALS_FACTOR = 2**17
 SMALL_SAMPLE = 60  # below this, a second maximum is likely enough to look for

@@ -6,10 +6,10 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.distributions.parametrisations.base import IDENTITY, Link
-from actkit.fitting.derivatives import chart
+from actkit.fitting._search.derivatives import chart
+from actkit.fitting._search.optimiser import principal_axes
+from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.likelihood import Likelihood
-from actkit.fitting.optimiser import principal_axes
-from actkit.fitting.optimum import Optimum
 
 FLAT = 1e7  # a variance this large, in a working coordinate, is no information at all
 

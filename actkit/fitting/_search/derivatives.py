@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from actkit.arguments import Floats, Rows
-from actkit.fitting.differences import STEP, weights_of_stencil
-from actkit.fitting.terms import BLOCK, Block, Term
+from actkit.fitting._search.differences import STEP, weights_of_stencil
+from actkit.fitting._search.terms import BLOCK, Block, Term
 
 if TYPE_CHECKING:
     from actkit.fitting.likelihood import Likelihood

@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
 from actkit.fitting import prediction
-from actkit.fitting.optimum import Optimum
-from actkit.fitting.steps import Steps, find_steps
+from actkit.fitting._checks.density_jumps import Steps, find_steps
+from actkit.fitting._search.optimum import Optimum
 from actkit.losses.trends import RARITY
 
 _FEWEST_ROWS, _MOST_ROWS, _GROUPS = 30, 20_000, 12

@@ -9,8 +9,8 @@ import numpy as np
 from actkit.arguments import Flags, Floats, Rows
 from actkit.distributions import Distribution, Mixture
 from actkit.distributions.parametrisations.coordinates import Limit
+from actkit.fitting._search.optimiser import positive_inverse
 from actkit.fitting.likelihood import Likelihood
-from actkit.fitting.optimiser import positive_inverse
 
 SPIKE = Limit("one component narrows to a spike on a value or two", degenerate=True)
 

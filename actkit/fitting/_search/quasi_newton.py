@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from actkit.arguments import Floats
-from actkit.fitting.optimiser import Derivatives, Maximum, maximise, positive_inverse
+from actkit.fitting._search.optimiser import Derivatives, Maximum, maximise, positive_inverse
 
 
 class CostlyLikelihood(Protocol):

@@ -8,10 +8,10 @@ from actkit import distributions as families
 from actkit.distributions import Distribution
 from actkit.distributions.parametrisations.coordinates import Limit
 from actkit.doubts import Doubt
-from actkit.fitting.estimates import Estimates
+from actkit.fitting._search.delta_method import Estimates
+from actkit.fitting._search.optimum import Optimum
+from actkit.fitting._search.search import MOST_TRIALS_FACTOR, best_optimum
 from actkit.fitting.model import Family, Model, specify
-from actkit.fitting.optimum import Optimum
-from actkit.fitting.search import MOST_TRIALS_FACTOR, best_optimum
 
 SIMPLER: dict[Family, Family] = {
     families.GB2: families.Lognormal,

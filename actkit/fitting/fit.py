@@ -12,18 +12,18 @@ from actkit import arguments
 from actkit.arguments import Flags, Floats, Seed
 from actkit.distributions import Distribution
 from actkit.doubts import Doubt, warn
-from actkit.fitting import prediction, uncertainty
-from actkit.fitting.bootstrap import goodness_of_fit
-from actkit.fitting.diagnosis import (
+from actkit.fitting import intervals, prediction
+from actkit.fitting._checks.convergence import (
     headlines,
     limits_reached,
 )
-from actkit.fitting.estimates import Estimates, values_at
+from actkit.fitting._search.delta_method import Estimates, values_at
+from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.estimation import estimate, prepare
+from actkit.fitting.goodness.bootstrap import goodness_of_fit
+from actkit.fitting.goodness.nested_tests import nested_test
 from actkit.fitting.model import Model
-from actkit.fitting.nesting import nested_test
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimum import Optimum
 from actkit.fitting.redrawing import Surface
 from actkit.fitting.result import Result
 
@@ -143,7 +143,7 @@ class Fit(Result):
         distribution such as `lambda loss: loss.quantile(0.99)`."""
         if not isinstance(quantity, str):
             _ = self.distribution  # refuses a regression
-        *ends, doubts = uncertainty.interval(self._optimum, quantity, confidence)
+        *ends, doubts = intervals.interval(self._optimum, quantity, confidence)
         warn(*doubts)
         return ends[0], ends[1]
 
@@ -199,7 +199,7 @@ class Fit(Result):
         return dict(zip(likelihood.family.links, params, strict=True))
 
     def _surfaces(self) -> Sequence[Surface]:
-        return [uncertainty.surface(self._optimum)]
+        return [intervals.surface(self._optimum)]
 
     def _moved(self, points: Sequence[Floats]) -> Self:
         [point] = points
@@ -208,7 +208,7 @@ class Fit(Result):
         return replace(self, _optimum=moved, _estimates=self._estimates._replace(values=values))
 
     def _resampled(self, rng: np.random.Generator) -> Self:
-        data = uncertainty.resampled(self._data, rng)
+        data = intervals.resampled(self._data, rng)
         optimum, estimates, notes = estimate(self._model, data, like=self._optimum)
         return replace(self, _optimum=optimum, _estimates=estimates, notes=notes)
 

@@ -11,16 +11,16 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Flags, Floats, Seed
 from actkit.doubts import Doubt, warn
-from actkit.fitting import statistics
+from actkit.fitting._search.optimiser import maximise_many
+from actkit.fitting._search.optimum import Optimum
+from actkit.fitting._search.search import best_optimum
+from actkit.fitting._search.terms import BLOCK
+from actkit.fitting.goodness import distances as statistics
+from actkit.fitting.goodness.samples import sampler
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimiser import maximise_many
-from actkit.fitting.optimum import Optimum
 from actkit.fitting.prediction import hazards
-from actkit.fitting.search import best_optimum
-from actkit.fitting.simulation import sampler
-from actkit.fitting.terms import BLOCK
 from actkit.losses.runner import Progress
 
 MOST_VALUES = 2 * 10**9  # drawn and refitted in all: some minutes

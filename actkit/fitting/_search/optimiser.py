@@ -15,7 +15,7 @@ import numpy as np
 from scipy import linalg
 
 from actkit.arguments import Flags, Floats, Rows
-from actkit.fitting.differences import Evaluate, by_differences
+from actkit.fitting._search.differences import Evaluate, by_differences
 
 # The value, the gradient and the Hessian. Outside the parameter space the value is -inf.
 Derivatives = tuple[float, Floats, Floats]

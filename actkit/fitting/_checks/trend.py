@@ -10,7 +10,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
 from actkit.fitting import prediction
-from actkit.fitting.optimum import Optimum
+from actkit.fitting._search.optimum import Optimum
 from actkit.losses.trends import drift, is_rare, sorted_by_size
 
 _FEWEST_ROWS, _MOST_DATED, _MOST_UNDATED = 30, 30_000, 5000

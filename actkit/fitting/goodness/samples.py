@@ -8,8 +8,8 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.distributions import GEV, GPD, Exponential, Lognormal
+from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimum import Optimum
 from actkit.fitting.prediction import hazards
 
 Draw = Callable[[np.random.Generator], Floats]

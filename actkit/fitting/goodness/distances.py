@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import chdtrc
 
 from actkit.arguments import Flags, Floats
+from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimum import Optimum
 
 TESTS = ("ks", "ad", "chi2")
 LEAST_EXPECTED = 5

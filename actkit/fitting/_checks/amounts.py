@@ -8,12 +8,12 @@ import numpy as np
 from actkit.arguments import Floats
 from actkit.display import figure
 from actkit.doubts import Doubt
-from actkit.fitting.derivatives import row_derivatives
+from actkit.fitting._checks.deductibles import hidden_losses, missing_zeros, on_a_grid
+from actkit.fitting._search.derivatives import row_derivatives
+from actkit.fitting._search.optimiser import maximise_many
+from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.formulas import doubts_about_codes
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimiser import maximise_many
-from actkit.fitting.optimum import Optimum
-from actkit.fitting.recording import hidden_losses, missing_zeros, on_a_grid
 
 # The log-likelihood gained by a move of half a standard error.
 MATERIAL_GAIN = 0.125

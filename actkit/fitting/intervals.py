@@ -8,9 +8,9 @@ import numpy as np
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
-from actkit.fitting.estimates import links_of, values_at
+from actkit.fitting._search.delta_method import links_of, values_at
+from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.observations import Observations
-from actkit.fitting.optimum import Optimum
 from actkit.fitting.profile import profile_interval
 from actkit.fitting.redrawing import Surface
 

@@ -1,0 +1,1 @@
+"""Every check that raises a doubt about a fit."""

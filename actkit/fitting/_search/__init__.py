@@ -1,0 +1,1 @@
+"""The optimiser, its starting points and the derivatives that it uses."""
