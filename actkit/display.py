@@ -70,3 +70,18 @@ def _written(table: pd.DataFrame, number: Writer) -> pd.DataFrame:
         return number(float(cell)) if fractional else cell
 
     return table.map(write)
+
+
+def readable(number: float, digits: int = 3) -> str:
+    """A number for a sentence: commas, no exponent, and at least `digits` significant figures.
+
+    >>> readable(1763779.3), readable(0.012345), readable(2.5), readable(float("inf"))
+    ('1,763,779', '0.0123', '2.5', 'infinite')
+    """
+    if not math.isfinite(number):
+        return "unknown" if math.isnan(number) else "infinite" if number > 0 else "minus infinite"
+    if number == 0:
+        return "0"
+    decimals = max(digits - 1 - math.floor(math.log10(abs(number))), 0)
+    text = f"{number:,.{decimals}f}"
+    return text.rstrip("0").rstrip(".") if decimals else text

@@ -24,7 +24,7 @@ KERNEL = {"display_name": "Python 3 (ipykernel)", "language": "python", "name": 
 
 def refresh_exercises(notebook: NotebookNode) -> None:
     for position, cell in enumerate(notebook.cells):
-        if heading := re.match(r"### Exercise ((\w+)\.\d+)", cell.source):
+        if heading := re.match(r"### Exercise ((\w+)\.\w+)", cell.source):
             sources = exercises_of(heading[2])[heading[1]].lesson_cells()
             for target, source in zip(notebook.cells[position:], sources, strict=False):
                 target.source = source

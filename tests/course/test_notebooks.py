@@ -18,7 +18,8 @@ def test_stored_run_clean_and_small(path):
     nbformat.validate(notebook)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert any("# NBVAL_CHECK_OUTPUT" in cell.source for cell in code)
+    assert any("nbval-check-output" in cell.metadata.get("tags", ()) for cell in code)
+    assert not any("NBVAL" in cell.source for cell in code)
     for output in (output for cell in code for output in cell.outputs):
         assert output.output_type != "error" and output.get("name") != "stderr"
     text = path.read_text(encoding="utf-8")
