@@ -12,9 +12,9 @@ import numpy as np
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.continuous import Continuous
+from actkit.distributions.coordinates import Coordinates, Sample
 from actkit.distributions.inversion import Inverted
-from actkit.distributions.parametrisations.base import IDENTITY, LOG, Parametrisation
-from actkit.distributions.parametrisations.coordinates import Coordinates, Sample
+from actkit.distributions.parametrisation import IDENTITY, LOG, Parametrisation
 
 # The exp-sinh rule for an integral from 0 to infinity.
 _S = np.arange(-4.0, 3.6, 0.05)

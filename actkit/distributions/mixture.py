@@ -2,8 +2,10 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import reduce
+from itertools import permutations
 from typing import Any
 
 import numpy as np
@@ -12,9 +14,11 @@ from scipy import special
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, require_distribution
+from actkit.distributions.coordinates import FAR, Axis, Coordinates, Limit, Sample
 from actkit.distributions.formulas import Function, mend_near_one
 from actkit.distributions.inversion import complement, invert
-from actkit.distributions.parametrisations import composite
+from actkit.distributions.light import Lognormal
+from actkit.distributions.parametrisation import LOGIT, Parametrisation, fits
 
 
 class Weighted(Distribution):
@@ -103,8 +107,6 @@ class Mixture(Weighted):
     components: Sequence[Distribution]
     weights: Sequence[float]
 
-    _parametrisation = composite.MixtureParameters
-
     def __post_init__(self) -> None:
         components = tuple(require_distribution("Each of components", c) for c in self.components)
         weights = arguments.probabilities("weights", self.weights)
@@ -146,3 +148,135 @@ class Mixture(Weighted):
         for index, component in enumerate(self.components):
             draws[picked == index] = component.sample(int((picked == index).sum()), rng)
         return draws
+
+
+# How a mixture is fitted, from the parametrisations of its parts.
+
+VANISHES = Limit("a weight runs to 0, so one part of the model is not needed")
+
+
+class JoinedParameters(Parametrisation):
+    """Parts side by side, each with its names put through a pattern; then the weights."""
+
+    def _join(self, patterns: Sequence[str], titles: Sequence[str], weights: Sequence[str]) -> None:
+        self.patterns, self.titles = patterns, titles
+        pairs = zip(patterns, self.parts, strict=True)
+        own = {name.format(n): link for name, part in pairs for n, link in part.links.items()}
+        self.links = own | dict.fromkeys(weights, LOGIT)
+
+    @abstractmethod
+    def _weights(self, odds: Sequence[Any], eta: Sequence[Sequence[Any]], floor: float) -> Any:
+        """The weights' predictors."""
+
+    def _split(self, values: Sequence[Any]) -> list[Sequence[Any]]:
+        """Each part's share of the parameters or coordinates, and lastly the weights'."""
+        ends = np.cumsum([0, *(len(part.links) for part in self.parts)]).tolist()
+        return [values[start:end] for start, end in zip(ends, [*ends[1:], None], strict=True)]
+
+    def _beside(self, own: list[Coordinates], odds: list[float], floor: float) -> Coordinates:
+        def predictors(*point: Floats) -> list[Any]:
+            *points, shares = self._split(point)
+            eta = [part.predictors(*at) for part, at in zip(own, points, strict=True)]
+            return [*(e for part in eta for e in part), *self._weights(shares, eta, floor)]
+
+        def within(title: str, limit: Limit | None) -> Limit | None:
+            return limit and limit._replace(sentence=f"in {title}, {limit.sentence}", name="")
+
+        axes: list[Axis] = []
+        sizes: dict[str, float] = {}
+        for title, pattern, part in zip(self.titles, self.patterns, own, strict=True):
+            axes += [Axis(a.low, a.high, *(within(title, end) for end in a[2:])) for a in part.axes]
+            sizes |= {pattern.format(name): size for name, size in part.sizes.items()}
+        axes += [Axis(-FAR, FAR, VANISHES, VANISHES)] * len(odds)
+        return Coordinates(
+            axes, [[w for part in own for w in part.starts[0]] + odds], predictors, sizes
+        )
+
+
+@fits(Mixture)
+class MixtureParameters(JoinedParameters):
+    usual_components = (Lognormal, Lognormal)
+
+    def __init__(
+        self, family: Any, parts: Sequence[Parametrisation], fixed: Mapping[str, float]
+    ) -> None:
+        super().__init__(family, parts, fixed)
+        if not 2 <= len(parts) <= 6:
+            raise ValueError(
+                "components must list 2 to 6 families, such as [ak.Gamma, ak.Lognormal], "
+                f"not {len(parts)}."
+            )
+        if len({part.counts for part in parts}) > 1:
+            raise ValueError("components mixes count families with size families. Use one kind.")
+        if any(math.inf in part.given.values() for part in parts):
+            raise ValueError("components cannot hold a Binomial, whose n is unknown. Use Poisson.")
+        self.counts = self.takes_lowest = parts[0].counts
+        self.lowest = min(part.lowest for part in parts)
+        numbers = range(1, len(parts) + 1)
+        self._join(
+            [f"{{}}_{i}" for i in numbers],
+            [f"component {i}" for i in numbers],
+            [f"weight_{i}" for i in numbers[:-1]],
+        )
+
+    def coordinates(self, sample: Sample) -> Coordinates:
+        return self.alternatives(sample)[0]
+
+    def alternatives(self, sample: Sample) -> list[Coordinates]:
+        """One for each of several ways to deal the sorted data to the components."""
+        x, k = np.sort(sample.x), len(self.parts)
+        rank = (np.arange(x.size) + 0.5) / x.size
+        deals = [(k * level).astype(int) for level in (rank, rank**3, rank**8, rank**0.3)]
+        deals.append((k * abs(2 * rank - 1)).astype(int))  # A narrow component inside a wide one.
+        orders = {
+            tuple(self.parts[i].family for i in order): order
+            for order in reversed(list(permutations(range(k))))
+        }
+        found = []
+        for order in list(orders.values())[-6:]:
+            for deal in deals:
+                hands = [x[deal == order.index(i)] for i in range(k)]
+                if min(hand.size for hand in hands) < 2:
+                    continue
+                odds = [math.log(hand.size / hands[-1].size) for hand in hands[:-1]]
+                # A hand of few different values gives no scale, so borrow two from the whole.
+                hands = [
+                    h if np.ptp(h) and h.size > 2 else np.append(h, [x.mean(), x[-1]])
+                    for h in hands
+                ]
+                own = [
+                    part.coordinates(Sample(hand, sample.floor))
+                    for part, hand in zip(self.parts, hands, strict=True)
+                ]
+                found.append(self._beside(own, odds, sample.floor))
+        return found
+
+    def _weights(self, odds: Sequence[Any], eta: Sequence[Sequence[Any]], floor: float) -> Any:
+        # The data fixes each component's share of the recorded rows, so search in those.
+        edge, logs = np.array([floor]), [*odds, 0.0]
+        if floor > -math.inf:
+            logs = [
+                share - part.log_above(edge, *part.natural(own)).reshape(np.shape(odds[0]))
+                for share, part, own in zip(logs, self.parts, eta, strict=True)
+            ]
+        return [logs[i] - reduce(np.logaddexp, logs[:i] + logs[i + 1 :]) for i in range(len(odds))]
+
+    def _weighted(self, params: Sequence[Any]) -> Any:
+        *own, weights = self._split(params)
+        return zip([*weights, 1 - sum(weights)], self.parts, own, strict=True)
+
+    def build(self, *params: float) -> Distribution:
+        pairs = [(part.build(*own), weight) for weight, part, own in self._weighted(params)]
+        return self.family(*zip(*pairs, strict=True))
+
+    def log_density(self, x: Floats, *params: Floats) -> Floats:
+        terms = [
+            np.log(weight) + np.fmax(part.log_density(x, *own), -math.inf)
+            for weight, part, own in self._weighted(params)
+        ]
+        return reduce(np.logaddexp, terms)
+
+    def log_survival(self, x: Floats, *params: Floats) -> Floats:
+        pairs = [(w, part.log_above(x, *own)) for w, part, own in self._weighted(params)]
+        whole = reduce(np.logaddexp, [np.log(w) + above for w, above in pairs])
+        return np.where(whole < -0.1, whole, np.log1p(sum(w * np.expm1(s) for w, s in pairs)))

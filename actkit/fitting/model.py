@@ -13,7 +13,7 @@ from actkit import arguments
 from actkit import distributions as families
 from actkit.arguments import Floats, Rows
 from actkit.distributions import Distribution
-from actkit.distributions.parametrisations.base import Parametrisation
+from actkit.distributions.parametrisation import Parametrisation
 from actkit.fitting.formulas import Design, ModelMatrix, Scaled, learn, scaled
 from actkit.fitting.observations import Observations
 

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from actkit.distributions import GB2, Lognormal
-from actkit.distributions.parametrisations.base import LOG
+from actkit.distributions.parametrisation import LOG
 from actkit.fitting import Fit
 from actkit.fitting.formulas import Design, expressions
 

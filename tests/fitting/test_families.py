@@ -12,7 +12,7 @@ import pytest
 
 import actkit as ak
 from actkit.distributions.family import Family
-from actkit.distributions.parametrisations.base import Total
+from actkit.distributions.parametrisation import Total
 from actkit.doubts import collect_doubts
 from actkit.fitting.model import specify
 

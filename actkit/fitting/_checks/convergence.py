@@ -6,7 +6,7 @@ import numpy as np
 
 from actkit import distributions as families
 from actkit.distributions import Distribution
-from actkit.distributions.parametrisations.coordinates import Limit
+from actkit.distributions.coordinates import Limit
 from actkit.doubts import Doubt
 from actkit.fitting._search.delta_method import Estimates
 from actkit.fitting._search.optimum import Optimum

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from actkit.arguments import Floats
-from actkit.distributions.parametrisations.base import IDENTITY, Link
+from actkit.distributions.parametrisation import IDENTITY, Link
 from actkit.fitting._search.derivatives import chart
 from actkit.fitting._search.optimiser import principal_axes
 from actkit.fitting._search.optimum import Optimum

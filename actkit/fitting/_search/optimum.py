@@ -8,7 +8,7 @@ import numpy as np
 
 from actkit.arguments import Flags, Floats, Rows
 from actkit.distributions import Distribution, Mixture
-from actkit.distributions.parametrisations.coordinates import Limit
+from actkit.distributions.coordinates import Limit
 from actkit.fitting._search.optimiser import positive_inverse
 from actkit.fitting.likelihood import Likelihood
 

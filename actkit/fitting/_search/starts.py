@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from actkit.arguments import Floats, Rows
-from actkit.distributions.parametrisations.base import Parametrisation
-from actkit.distributions.parametrisations.coordinates import Axis, Coordinates, Sample
-from actkit.distributions.parametrisations.extreme import BOUNDED_ENDS, IRREGULAR
+from actkit.distributions.coordinates import Axis, Coordinates, Sample
+from actkit.distributions.extreme import BOUNDED_ENDS, IRREGULAR
+from actkit.distributions.parametrisation import Parametrisation
 from actkit.fitting.model import Formula, Model
 from actkit.fitting.observations import Observations
 

@@ -15,7 +15,7 @@ import numpy as np
 
 from actkit.arguments import Flags, Floats
 from actkit.distributions.continuous import log_complement
-from actkit.distributions.parametrisations.base import Parametrisation, Total
+from actkit.distributions.parametrisation import Parametrisation, Total
 from actkit.fitting.observations import Observations
 
 # Across so small a share of the data's spread, an interval's probability is density times width.

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 
 from actkit.arguments import Floats
-from actkit.distributions.parametrisations.base import Parametrisation, Total
+from actkit.distributions.parametrisation import Parametrisation, Total
 
 
 class Standard(NamedTuple):

@@ -8,14 +8,14 @@ formula here takes arrays of parameters that broadcast against the values.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from math import inf
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 import numpy as np
 from scipy import special
 
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution
-from actkit.distributions.parametrisations.coordinates import FAR, Axis, Coordinates, Limit, Sample
+from actkit.distributions.coordinates import FAR, Axis, Coordinates, Limit, Sample
 
 
 class Link(NamedTuple):
@@ -175,6 +175,19 @@ class Parametrisation(ABC):
     def with_arrays(self, params: Sequence[Floats]) -> Any:
         """The family itself at these arrays of parameters."""
         return unchecked(self.family, **dict(zip(self.links, params, strict=True)), **self.given)
+
+
+_Fitting = TypeVar("_Fitting", bound=type[Parametrisation])
+
+
+def fits(family: Any) -> Callable[[_Fitting], _Fitting]:
+    """A class decorator that makes a parametrisation the one with which `family` is fitted."""
+
+    def attach(parametrisation: _Fitting) -> _Fitting:
+        family._parametrisation = parametrisation
+        return parametrisation
+
+    return attach
 
 
 def unchecked(family: type, **params: Any) -> Any:

@@ -1,1 +1,0 @@
-"""What each family tells the fitting engine: its parameters, its scale, starts and limits."""
