@@ -46,7 +46,7 @@ if TYPE_CHECKING:
         WeibullPareto,
         ZeroModified,
     )
-    from actkit.doubts import DoubtWarning, show_doubts
+    from actkit.doubts import DoubtWarning, ignore_doubts, show_doubts
     from actkit.losses import Coverage, LossTable, risk_table
     from actkit.severity import compare, fit
     from actkit.ui import use_style
@@ -61,13 +61,13 @@ __all__ = [
     "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "check", "column",
     "compare", "compound", "credibility", "datasets", "evt", "fit", "hierarchical", "moments",
     "pricing", "propagate", "read_table", "reinsurance", "risk_table", "severity", "show_doubts",
-    "ui", "uncertainty", "use_style", "vasicek",
+    "ignore_doubts", "ui", "uncertainty", "use_style", "vasicek",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(
     __name__,
     arguments=["column"],
-    doubts=["DoubtWarning", "show_doubts"],
+    doubts=["DoubtWarning", "ignore_doubts", "show_doubts"],
     distributions=[
         "GB2", "GEV", "GPD", "Binomial", "Burr", "Distribution", "Exponential", "Gamma",
         "GridDistribution", "Lognormal", "LognormalPareto", "Mixture", "NegativeBinomial", "Pareto",

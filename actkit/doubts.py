@@ -1,10 +1,12 @@
 """Doubts: a result was computed, but may mislead. Each has a code and a sentence."""
 
+import difflib
 import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from importlib.resources import files
 from typing import Any
 
 
@@ -34,9 +36,13 @@ class DoubtWarning(UserWarning):
         """What kind of doubt it is, such as "not_converged". Sentences may change; codes do not."""
         return getattr(self.args[0], "code", "") if self.args else ""
 
+    def __str__(self) -> str:
+        return super().__str__() + f" (code: {self.code})" * bool(self.code)
+
 
 _NOT_THE_USERS = ("actkit.", "contextlib", "functools")
 _COLLECTED: ContextVar[list[Doubt] | None] = ContextVar("doubts", default=None)
+_IGNORED: ContextVar[frozenset[str]] = ContextVar("ignored doubts", default=frozenset())
 
 
 def codes(notes: Iterable[str]) -> set[str]:
@@ -46,6 +52,7 @@ def codes(notes: Iterable[str]) -> set[str]:
 
 def warn(*doubts: Doubt) -> None:
     """Issue a `DoubtWarning` for each doubt, pointing at the user's own line."""
+    doubts = tuple(doubt for doubt in doubts if doubt.code not in _IGNORED.get())
     if (collected := _COLLECTED.get()) is not None:
         collected += [doubt for doubt in dict.fromkeys(doubts) if doubt not in collected]
         return
@@ -57,12 +64,12 @@ def warn(*doubts: Doubt) -> None:
 
 
 @contextmanager
-def _sent_to(doubts: list[Doubt] | None) -> Iterator[None]:
-    token = _COLLECTED.set(doubts)
+def _holding(variable: ContextVar[Any], value: Any) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        _COLLECTED.reset(token)
+        variable.reset(token)
 
 
 @contextmanager
@@ -70,9 +77,10 @@ def collect_doubts() -> Iterator[list[Doubt]]:
     """Put the block's doubts in the yielded list, each once, instead of issuing warnings.
 
     The innermost block gets them, and each thread has its own: warning filters are shared.
+    It gets them even inside `ignore_doubts`, so that a result's notes are always complete.
     """
     doubts: list[Doubt] = []
-    with _sent_to(doubts):
+    with _holding(_COLLECTED, doubts), _holding(_IGNORED, frozenset()):
         yield doubts
 
 
@@ -80,13 +88,13 @@ def collect_doubts() -> Iterator[list[Doubt]]:
 def show_doubts() -> Iterator[None]:
     """Print each `DoubtWarning` of the block as ordinary text, for when you expect one."""
     sentences: dict[str, None] = {}
-    with _sent_to(None), warnings.catch_warnings():
+    with _holding(_COLLECTED, None), warnings.catch_warnings():
         warnings.simplefilter("always", DoubtWarning)
         show_other = warnings.showwarning
 
         def show(message: Any, category: Any, *where: Any) -> None:
             if issubclass(category, DoubtWarning):
-                sentences[str(message)] = None
+                sentences["".join(map(str, message.args))] = None
             else:
                 show_other(message, category, *where)
 
@@ -94,3 +102,39 @@ def show_doubts() -> Iterator[None]:
         yield
     for sentence in sentences:
         print(f"Doubt: {sentence}")
+
+
+def known_codes() -> list[str]:
+    """The code of every doubt that the kit can raise."""
+    return files("actkit").joinpath("doubt_codes.txt").read_text(encoding="utf-8").split()
+
+
+@contextmanager
+def ignore_doubts(*codes: str) -> Iterator[None]:
+    """Issue no warning for the block's doubts that have these codes. Other doubts still warn.
+
+    Each warning ends with its code. A result still keeps an ignored doubt in its `notes`, and
+    shows it when displayed, because someone else may read the result.
+
+    >>> import actkit as ak
+    >>> with ak.ignore_doubts("infinite_mean"):
+    ...     fit = ak.fit([1, 2, 5, 40, 900, 70_000], ak.Pareto)
+    >>> [doubt.code for doubt in fit.notes]
+    ['infinite_mean']
+    """
+    if not codes or not all(isinstance(code, str) for code in codes):
+        raise ValueError(
+            f"codes must be one or more words, not {codes!r}. Give each as its own argument, as "
+            'in ignore_doubts("trend", "rounded").'
+        )
+    known = known_codes()
+    for code in codes:
+        if code not in known:
+            near = difflib.get_close_matches(code.lower(), known, n=1)
+            guess = f" Did you mean {near[0]!r}?" if near else ""
+            raise ValueError(
+                f"No doubt has the code {code!r}.{guess} Each warning ends with its code. "
+                f"The codes are {', '.join(sorted(set(known)))}."
+            )
+    with _holding(_IGNORED, _IGNORED.get() | set(codes)):
+        yield

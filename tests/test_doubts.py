@@ -1,11 +1,14 @@
+import ast
 import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 
 import actkit as ak
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import Doubt, codes, collect_doubts, known_codes, warn
+from tests.doubting import doubted
 
 ONE, TWO = Doubt("one", "One."), Doubt("two", "Two.")
 
@@ -49,3 +52,60 @@ def test_threads_keep_their_own_doubts():
 
     with ThreadPoolExecutor(2) as pool:
         assert list(pool.map(collected, [ONE, TWO])) == [[ONE], [TWO]]
+
+
+TREND, SPIKE = Doubt("trend", "Rising."), Doubt("spike", "Tied.")
+
+
+def test_only_the_named_doubt_is_ignored_and_only_inside_the_block():
+    with doubted("spike"), ak.ignore_doubts("trend"):
+        warn(TREND, SPIKE)
+        with ak.ignore_doubts("spike"):
+            warn(TREND, SPIKE)
+    with doubted("trend"):
+        warn(TREND)
+
+
+def test_a_result_keeps_and_shows_an_ignored_doubt():
+    with ak.ignore_doubts("infinite_mean"):
+        fit = ak.fit([1, 2, 5, 40, 900, 70_000], ak.Pareto)
+        with collect_doubts() as for_notes:
+            ak.risk_table(fit.distribution)
+    assert codes(fit.notes) == codes(for_notes) == {"infinite_mean"}
+    assert fit.notes[0] in repr(fit)
+
+
+def test_an_ignored_doubt_is_neither_printed_nor_collected(capsys):
+    with ak.ignore_doubts("trend"), ak.show_doubts():
+        warn(TREND, SPIKE)
+    with collect_doubts() as doubts, ak.ignore_doubts("trend"):
+        warn(TREND, SPIKE)
+    assert (capsys.readouterr().out, doubts) == ("Doubt: Tied.\n", [SPIKE])
+
+
+def test_a_warning_tells_the_code_that_silences_it():
+    assert str(ak.DoubtWarning(TREND)) == "Rising. (code: trend)"
+
+
+@pytest.mark.parametrize(
+    ("given", "cure"), [(["trends"], "'trend'"), ([], "one or more"), ([["trend"]], "its own")]
+)
+def test_an_unknown_code_is_refused(given, cure):
+    with pytest.raises(ValueError, match=cure), ak.ignore_doubts(*given):
+        pass
+
+
+def test_the_list_of_codes_agrees_with_the_source():
+    built, words = set(), set()
+    for path in Path(ak.__file__).parent.rglob("*.py"):
+        if "doubt" not in (source := path.read_text(encoding="utf-8")).lower():
+            continue
+        for node in ast.walk(ast.parse(source)):
+            if isinstance(node, ast.Constant):
+                words.add(node.value)
+            elif isinstance(node, ast.Call) and node.args:
+                name = getattr(node.func, "id", getattr(node.func, "attr", ""))
+                if name.lower() == "doubt" and isinstance(node.args[0], ast.Constant):
+                    built.add(node.args[0].value)
+    assert built - set(known_codes()) == set(), "Add these to actkit/doubt_codes.txt."
+    assert set(known_codes()) - words == set(), "Remove these from actkit/doubt_codes.txt."

@@ -208,6 +208,6 @@ def test_a_quantile_given_as_the_threshold_is_doubted():
     x = ak.Pareto(2, 5000).sample(1000, rng=1)
     with pytest.warns(ak.DoubtWarning, match="meant as a quantile") as caught:
         evt.peaks_over_threshold(x, 0.95)
-    advised = float(str(caught[0].message).split("threshold=")[1][:-1])
+    advised = float(caught[0].message.args[0].split("threshold=")[1][:-1])
     assert evt.peaks_over_threshold(x, advised).n == 50
     assert evt.peaks_over_threshold(x / 5000, 0.95).notes == ()
