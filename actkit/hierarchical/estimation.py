@@ -10,17 +10,18 @@ import pandas as pd
 from actkit import arguments
 from actkit.distributions import GB2, Gamma, copulas
 from actkit.fitting.formulas import model_matrix
-from actkit.hierarchical._likelihoods import reading
+from actkit.hierarchical._likelihoods import layer_rows
 from actkit.hierarchical._likelihoods.counts import FAMILIES
-from actkit.hierarchical._likelihoods.hidden import Deductibles
-from actkit.hierarchical._likelihoods.reading import Formula, Term, by_type
+from actkit.hierarchical._likelihoods.layer_rows import Formula, Term, by_type
 from actkit.hierarchical._likelihoods.trends import doubt_trends
-from actkit.hierarchical.experience import key_columns, link_claims
+from actkit.hierarchical._likelihoods.unrecorded import Deductibles
+from actkit.hierarchical.claim_linking import key_columns, link_claims
 from actkit.hierarchical.layer_fits import fit_claim_types, fit_counts, fit_severity, raise_doubts
 from actkit.hierarchical.layers.policies import as_table, read_term
 from actkit.hierarchical.layers.sizes import family_named
 from actkit.hierarchical.likelihood import Records
 from actkit.hierarchical.model import HierarchicalModel
+from actkit.hierarchical.parts import own_notes
 from actkit.hierarchical.validation import calibration, compare_fits, ordered_lorenz
 
 __all__ = [
@@ -76,7 +77,7 @@ def fit(
     each row's number of claims and their sum, and the severity is a gamma. The other arguments name
     columns, as in `link_claims` and `fit_counts`.
 
-    `summary()` of the result has the estimates and standard errors, and `all_notes` the doubts.
+    `summary()` of the result has the estimates and standard errors, and `notes` the doubts.
     """
     arguments.one_of("counts", counts, FAMILIES)
     arguments.one_of("copula", copula, copulas.FAMILIES)
@@ -90,16 +91,16 @@ def fit(
     raised: tuple[str, ...] = ()
     if claims is None:
         _refuse_with_totals(severity_family, types, severity, deductible, limit, rounded_to)
-        rows = reading.count_rows(policies, count, frequency, exposure, counts, keys[0])
-        totals = reading.total_rows(policies, rows.counts, total, severity)  # type: ignore[arg-type]
+        rows = layer_rows.count_rows(policies, count, frequency, exposure, counts, keys[0])
+        totals = layer_rows.total_rows(policies, rows.counts, total, severity)  # type: ignore[arg-type]
         owner = np.flatnonzero(rows.counts)
         one_type = pd.DataFrame({"claim": totals.totals})
-        kinds = reading.type_rows(one_type, one_type, "1", one_type)
+        kinds = layer_rows.type_rows(one_type, one_type, "1", one_type)
         records = Records(rows, kinds, {"claim": totals}, owner, copula)
     else:
         columns: Any = {"event": event, "claim_type": claim_type, "amount": amount}
         data = link_claims(policies, claims, on=on, **columns)
-        rows = reading.count_rows(policies, data.counts, frequency, exposure, counts, keys[0])
+        rows = layer_rows.count_rows(policies, data.counts, frequency, exposure, counts, keys[0])
         lower = data.amounts, data.accidents, policies, types, severity, severity_family
         records, raised = (
             _accident_records(*lower, copula, deductible, limit, rounded_to),
@@ -108,8 +109,10 @@ def fit(
         records = replace(records, counts=rows, owner=data._owner)
     records = replace(records, settings={**records.settings, "exposure": exposure, "notes": raised})
     model = records.fit()
-    model = replace(model, notes=(*model.notes, *doubt_trends(model, records, policies, keys)))
-    raise_doubts([note for note in model.all_notes if note not in raised])
+    model = replace(
+        model, notes=(*own_notes(model.notes), *doubt_trends(model, records, policies, keys))
+    )
+    raise_doubts([note for note in model.notes if note not in raised])
     return model
 
 
@@ -134,7 +137,7 @@ def fit_accidents(
     all accidents, recorded or not. A truncated fit takes no covariates. The rest is as in `fit`.
     """
     arguments.one_of("copula", copula, copulas.FAMILIES)
-    table = reading.read_accidents(accidents, amounts)
+    table = layer_rows.read_accidents(accidents, amounts)
     threshold = 0.0 if truncation is None else arguments.non_negative("truncation", truncation)
     arguments.refuse_rows(
         "The total of the amounts",
@@ -157,7 +160,7 @@ def fit_accidents(
                 "Fit each group of accidents on its own, with the formula '1'."
             )
     model = replace(records, truncation=threshold).fit()
-    raise_doubts(model.all_notes)
+    raise_doubts(model.notes)
     return model
 
 
@@ -173,7 +176,7 @@ def _accident_records(
     limit: Any,
     rounded_to: float | None,
 ) -> Records:
-    kinds, names = reading.type_rows(amounts, accidents, types, policies), list(amounts.columns)
+    kinds, names = layer_rows.type_rows(amounts, accidents, types, policies), list(amounts.columns)
     formulas = by_type("severity", severity, names, "1")
     families = by_type("severity_family", family, names, GB2)
     low, high = by_type("deductible", deductible, names, 0.0), by_type("limit", limit, names, None)
@@ -186,7 +189,9 @@ def _accident_records(
             high[name],
         )
         losses = amounts[name].to_numpy()[has]
-        sizes[name] = reading.size_rows(name, losses, accidents[has], *terms, rounded_to, policies)
+        sizes[name] = layer_rows.size_rows(
+            name, losses, accidents[has], *terms, rounded_to, policies
+        )
     least = (rounded_to or 0) / 2  # A loss that rounds to nothing is hidden, as by a deductible.
     low = {
         name: term if isinstance(term, str) else max(term or 0, least) for name, term in low.items()

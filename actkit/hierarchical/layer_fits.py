@@ -8,10 +8,10 @@ import pandas as pd
 from actkit import arguments
 from actkit.distributions import GB2
 from actkit.doubts import Doubt, warn
-from actkit.hierarchical._likelihoods import reading
+from actkit.hierarchical._likelihoods import layer_rows
 from actkit.hierarchical._likelihoods.counts import FAMILIES
-from actkit.hierarchical._likelihoods.reading import Formula, Term
-from actkit.hierarchical.experience import read_amounts
+from actkit.hierarchical._likelihoods.layer_rows import Formula, Term
+from actkit.hierarchical.claim_linking import read_amounts
 from actkit.hierarchical.layers import ClaimTypes, Counts, Sizes, as_table
 from actkit.hierarchical.layers.sizes import family_named
 
@@ -38,7 +38,7 @@ def fit_counts(
     """
     arguments.one_of("family", family, FAMILIES)
     table = as_table(policies)
-    layer = reading.count_rows(table, count, formula, exposure, family, group or "policy").fit()
+    layer = layer_rows.count_rows(table, count, formula, exposure, family, group or "policy").fit()
     raise_doubts(layer.notes)
     return layer
 
@@ -52,8 +52,8 @@ def fit_claim_types(
     a table of them), zero or empty where the accident has no such claim. The commonest
     combination is the baseline, and one that is never observed gets probability zero.
     """
-    table = reading.read_accidents(accidents, amounts)
-    layer = reading.type_rows(table, accidents, formula, accidents).fit()
+    table = layer_rows.read_accidents(accidents, amounts)
+    layer = layer_rows.type_rows(table, accidents, formula, accidents).fit()
     raise_doubts(layer.notes)
     return layer
 
@@ -76,7 +76,7 @@ def fit_severity(
     amounts, family = read_amounts(claims, amount), family_named("family", family)
     label = amount if isinstance(amount, str) else arguments.name_of(amount, "amount")
     terms = deductible, limit, rounded_to
-    layer = reading.size_rows(label, amounts, claims, formula, family, *terms).fit()
+    layer = layer_rows.size_rows(label, amounts, claims, formula, family, *terms).fit()
     raise_doubts(layer.notes)
     return layer
 

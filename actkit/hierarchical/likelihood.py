@@ -22,13 +22,13 @@ from typing import Any
 import numpy as np
 
 from actkit.arguments import Floats, Rows
-from actkit.hierarchical._likelihoods import amounts, hidden
+from actkit.hierarchical._likelihoods import amounts, unrecorded
 from actkit.hierarchical._likelihoods.counts import CountRows, rows_of
 from actkit.hierarchical._likelihoods.logit import Recording, TypeRows
-from actkit.hierarchical._likelihoods.threshold import log_recorded
+from actkit.hierarchical._likelihoods.truncated_total import log_recorded
 from actkit.hierarchical.layers import ClaimTypes
 from actkit.hierarchical.model import HierarchicalModel
-from actkit.hierarchical.parameters import Estimation
+from actkit.hierarchical.parts import Estimation
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Records:
     owner: Rows
     copula: str
     truncation: float = 0.0
-    deductibles: hidden.Deductibles | None = None
+    deductibles: unrecorded.Deductibles | None = None
     settings: Mapping[str, Any] = field(default_factory=dict)
 
     def loglik(self, *parts: Any) -> float:
@@ -74,7 +74,7 @@ class Records:
         if recording is not None:
             if self.truncation:
                 notes.append(self._share_recorded(lower, covariance))
-            types, covariance = hidden.inherit(types, lower, covariance, self._moves_of(types))
+            types, covariance = unrecorded.inherit(types, lower, covariance, self._moves_of(types))
 
         counts: Any = None
         if self.counts is not None:
@@ -82,7 +82,7 @@ class Records:
             counts = rows.fit()
             if self.deductibles:
                 moves = rows.moves_of(counts, lambda *parts: self._thinned(*parts).exposure)
-                counts, covariance = hidden.inherit(counts, [types, *lower], covariance, moves)
+                counts, covariance = unrecorded.inherit(counts, [types, *lower], covariance, moves)
 
         parts = [part for part in (counts, types, *lower) if part is not None]
         estimation = Estimation(
@@ -124,7 +124,7 @@ class Records:
             return self.types.recording(log_recorded(severities, copula, members, self.truncation))
         if self.deductibles:
             below = self.deductibles.take(self.owner).log_below(severities)
-            return hidden.recording_above(below, self.types)
+            return unrecorded.recording_above(below, self.types)
         return None
 
     def _truncation_term(self, recording: Recording | None) -> float:
@@ -154,4 +154,4 @@ class Records:
             recorded = log_recorded(parts[:-1], parts[-1], self.types.members, self.truncation)
             return -np.log([np.mean(np.exp(-recorded)[self.types.outcome])])
 
-        return hidden.share_note(self.truncation, log_share, lower, covariance)
+        return unrecorded.share_note(self.truncation, log_share, lower, covariance)

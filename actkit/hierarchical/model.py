@@ -1,28 +1,34 @@
-"""The hierarchical claims model: counts, claim types and severities, joined by a copula."""
+"""The hierarchical claims model: counts, claim types and severities, joined by a copula.
+
+This file is the model's interface. Its prices are computed in `pricing`, its simulations in
+`simulation`, and its fit in `likelihood`.
+"""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
+import numpy as np
 import pandas as pd
 
-from actkit import arguments
+from actkit import arguments, display
 from actkit.arguments import Floats, Seed
 from actkit.distributions import SimulatedDistribution
 from actkit.distributions.copulas import FAMILIES
-from actkit.hierarchical import pricing, simulated_price, simulation, storage
-from actkit.hierarchical.fitted import FittedHierarchy
-from actkit.hierarchical.layers import (
-    Copula,
-)
-from actkit.hierarchical.parameters import Estimation
+from actkit.fitting import Result, Surface
+from actkit.hierarchical import joint_estimates, pricing, simulated_price, simulation, storage
+from actkit.hierarchical._redrawing import Factor
+from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, Sizes, membership
+from actkit.hierarchical.layers.policies import table_within
+from actkit.hierarchical.parts import Estimation, GatheredNotes, Part, refitted
 from actkit.losses import Coverage, LossTable
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class HierarchicalModel(FittedHierarchy):
+class HierarchicalModel(Result):
     """Accidents per policy, the claim types of each accident, and the size of each claim.
 
     `singapore()` gives a published model and `fit` estimates one. Every method takes a table with
@@ -30,7 +36,90 @@ class HierarchicalModel(FittedHierarchy):
     column of years in force. `ranges` gives, for any column, the span outside which the model is
     doubted. `counts` is None for a model fitted to claims alone. `deductibles` are those below
     which its data held no losses; the model itself is of all losses, from the ground up.
+    `notes` holds the notes on the model and on each of its parts.
     """
+
+    counts: Counts | None
+    types: ClaimTypes
+    severities: Mapping[str, Sizes]
+    copula: Copula = field(default_factory=Copula)
+    exposure: str | None = "exposure"
+    name: str = "Hierarchical claims model"
+    notes: tuple[str, ...] = ()
+    estimation: Estimation | None = None
+    ranges: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    deductibles: Mapping[str, str | float] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        vars(self).update(
+            severities=dict(self.severities),
+            name=str(self.name),
+            deductibles=dict(self.deductibles),
+            ranges={name: (float(low), float(high)) for name, (low, high) in self.ranges.items()},
+        )
+        combined = {name for combination in self.types.combinations for name in combination}
+        if combined != set(self.severities):
+            raise ValueError(
+                f"severities covers {list(self.severities)}, but the combinations hold "
+                f"{sorted(combined, key=str)}. Give one severity for each claim type."
+            )
+        size = len(self.severities)
+        if len(self.copula.matrix(size)) != size:
+            raise ValueError(
+                f"The copula joins {len(self.copula.matrix())} claim types, and the model has "
+                f"{size}. Give a {size} by {size} correlation matrix."
+            )
+        if self.copula.correlation is None:
+            vars(self)["copula"] = replace(self.copula, correlation=np.eye(size))
+        vars(self)["notes"] = GatheredNotes.of(self.notes, self._parts().values())
+
+    @property
+    def claim_types(self) -> tuple[str, ...]:
+        """The claim types, in the order of the copula's rows."""
+        return tuple(self.severities)
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The columns that a policy table must have."""
+        layers = (self.counts, self.types, *self.severities.values())
+        names = [name for layer in layers if layer for name in layer.design.variables]
+        exposure = [self.exposure] if self.counts and self.exposure is not None else []
+        return tuple(dict.fromkeys([*names, *exposure]))
+
+    def expected_accidents(
+        self, policies: Any, *, history: Any = None, recorded: bool = False
+    ) -> pd.Series:
+        """Return each policy's expected number of accidents.
+
+        `history` is a table of past policy rows with their numbers of accidents. With it, a model
+        with random effects multiplies each mean by E[the holder's effect | their history].
+        `recorded` counts only accidents with a loss above the deductibles of the fit.
+        """
+        return pricing.expected_accidents(self, self._policies(policies), history, recorded)
+
+    def accident_probabilities(self, policies: Any, k: Any = (0, 1, 2, 3)) -> pd.DataFrame:
+        """Return the probability of exactly k accidents, with a column for each k."""
+        mean = self.expected_accidents(policies)
+        ks = [arguments.whole_number("k", each, minimum=0) for each in np.ravel(k)]
+        probabilities = self._counts().pmf(ks, mean.to_numpy()[:, None])
+        return pd.DataFrame(probabilities, mean.index, pd.Index(ks, name="accidents"))
+
+    def combination_probabilities(self, policies: Any) -> pd.DataFrame:
+        """Return the probability of each combination of claim types, given an accident."""
+        table = self._policies(policies)
+        return pd.DataFrame(self.types.probabilities(table), table.index, self.types.labels)
+
+    def type_probabilities(self, policies: Any) -> pd.DataFrame:
+        """Return the probability that an accident includes each type. They sum to 1 or more."""
+        table = self._policies(policies)
+        probabilities = self.types.probabilities(table) @ membership(self.types, self.claim_types)
+        return pd.DataFrame(probabilities, table.index, list(self.claim_types))
+
+    def severity_means(self, policies: Any) -> pd.DataFrame:
+        """Return the expected size of a loss of each type, given that there is one."""
+        table = self._policies(policies)
+        pricing.doubt_infinite_means(self.severities)
+        return pd.DataFrame({k: v.mean(table) for k, v in self.severities.items()}, table.index)
 
     def with_copula(
         self, family: str, *, df: float | None = None, correlation: Floats | None = None
@@ -61,7 +150,7 @@ class HierarchicalModel(FittedHierarchy):
         event_total = P(N = 1) sum p m, and policy_total = E[N] sum p m, the pure premium.
         The first two need `claim_type`, and are left out without it.
         """
-        return pricing.predictive_means(self, self._table(policies), claim_type)
+        return pricing.predictive_means(self, self._policies(policies), claim_type)
 
     def price(
         self,
@@ -76,7 +165,7 @@ class HierarchicalModel(FittedHierarchy):
         For terms on a whole accident or a whole year, use `simulated_price`. With `history`, as in
         `expected_accidents`, each policyholder is priced on their own record.
         """
-        return pricing.exact_price(self, self._table(policies), coverage, history)
+        return pricing.exact_price(self, self._policies(policies), coverage, history)
 
     def simulated_price(
         self,
@@ -97,7 +186,10 @@ class HierarchicalModel(FittedHierarchy):
         deductible's saving, which comes off the exact mean. Heavy tails leave the interval valid.
         `claim_type` restricts the cover to one type or a list of types.
         """
-        table, run = self._table(policies), {"rng": rng, "executor": executor, "progress": progress}
+        table, run = (
+            self._policies(policies),
+            {"rng": rng, "executor": executor, "progress": progress},
+        )
         return simulated_price.simulated_price(
             self, table, coverage, per, claim_type, n_scenarios, confidence, **run
         )
@@ -122,7 +214,10 @@ class HierarchicalModel(FittedHierarchy):
         `variance_reduction=True` gives a fifth of the scenarios a giant loss, and the table weights
         that make up for it. The claim type that copulas then share is the heaviest-tailed.
         """
-        table, run = self._table(policies), {"rng": rng, "executor": executor, "progress": progress}
+        table, run = (
+            self._policies(policies),
+            {"rng": rng, "executor": executor, "progress": progress},
+        )
         return simulation.loss_table(
             self, table, n_scenarios, variance_reduction=variance_reduction, **run
         )
@@ -144,13 +239,16 @@ class HierarchicalModel(FittedHierarchy):
 
         With `variance_reduction=True` and a `claim_type`, the giants are of that type alone.
         """
-        table, run = self._table(policies), {"rng": rng, "executor": executor, "progress": progress}
+        table, run = (
+            self._policies(policies),
+            {"rng": rng, "executor": executor, "progress": progress},
+        )
         run["variance_reduction"] = variance_reduction
         return simulation.totals(self, table, n_scenarios, coverage, per, claim_type, **run)
 
     def simulate_claims(self, policies: Any, *, rng: Seed = None) -> pd.DataFrame:
         """Simulate one history as a claims file: each loss beside its policy's columns."""
-        return simulation.claims_table(self, self._table(policies), rng)
+        return simulation.claims_table(self, self._policies(policies), rng)
 
     def to_json(self) -> str:
         """Return the model as versioned JSON text."""
@@ -169,3 +267,126 @@ class HierarchicalModel(FittedHierarchy):
     def load(cls, path: str | Path) -> "HierarchicalModel":
         """Read a model that `save` wrote."""
         return cls.from_json(storage.read(Path(path).expanduser()))
+
+    @property
+    def all_notes(self) -> tuple[str, ...]:
+        """The same as `notes`."""
+        return self.notes
+
+    @property
+    def loglik(self) -> float:
+        """The maximised log-likelihood; NaN if the model was not fitted here."""
+        return sum(record.loglik for record in self._records())
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion for the whole model. Lower is better."""
+        return sum(record.aic for record in self._records())
+
+    @property
+    def converged(self) -> bool:
+        """Whether every search ended: at a maximum, or at a limit of its family."""
+        records = [self.estimation, *(part.estimation for part in self._parts().values())]
+        return all(record.converged for record in records if record)
+
+    @property
+    def n(self) -> int:
+        """The number of policy rows that it was fitted to, or of accidents if there were none."""
+        return self.estimation.n if self.estimation else (self.counts or self.types).n
+
+    @property
+    def n_params(self) -> int:
+        """The number of parameters estimated."""
+        return sum(part.n_params for part in self._parts().values())
+
+    @property
+    def bic(self) -> float:
+        """Schwarz's criterion for the whole model; NaN if it was not fitted here."""
+        return super().bic if self.n else math.nan
+
+    @property
+    def params(self) -> pd.Series:
+        """Every estimate, indexed by part and term."""
+        return self.summary()["estimate"]
+
+    @property
+    def stderr(self) -> pd.Series:
+        """The standard errors of `params`; NaN where unknown."""
+        return self.summary()["stderr"]
+
+    @property
+    def covariance(self) -> pd.DataFrame:
+        """The covariance matrix of `params`; NaN where unknown."""
+        return joint_estimates.covariance(self._parts().values(), self.estimation, self.stderr)
+
+    def summary(self, confidence: float = 0.95) -> pd.DataFrame:
+        """Return every estimate with its standard error, test and interval, by part and term."""
+        tables = {name: part.summary(confidence) for name, part in self._parts().items()}
+        if "copula" in tables:
+            pairs = {
+                f"rho({i}, {j})": f"rho({first}, {second})"
+                for i, first in enumerate(self.claim_types, 1)
+                for j, second in enumerate(self.claim_types, 1)
+            }
+            tables["copula"] = tables["copula"].rename(index=pairs)
+        return pd.concat({k: v for k, v in tables.items() if len(v)}, names=["part", "term"])
+
+    def _parts(self) -> dict[str, Part]:
+        parts: dict[str, Part] = {"counts": self.counts} if self.counts else {}
+        parts["types"] = self.types
+        for name, severity in self.severities.items():
+            taken = name in ("counts", "types", "copula")
+            parts[f"{name} severity" if taken else name] = severity
+        return parts | {"copula": self.copula}
+
+    def _records(self) -> list[Estimation]:
+        if self.estimation:
+            return [self.estimation]
+        free = [part for part in self._parts().values() if len(part.params)]
+        return [part.estimation or Estimation() for part in free]
+
+    def _table(self) -> pd.DataFrame:
+        rows = {
+            name: {"model": part.title.partition(": ")[2], "parameters": len(part.params)}
+            for name, part in self._parts().items()
+        }
+        return pd.DataFrame.from_dict(rows, orient="index")
+
+    def _heading(self) -> str:
+        fitted = f" (log-likelihood {self.loglik:,.1f}, AIC {self.aic:,.1f})"
+        return self.name + (fitted if math.isfinite(self.loglik) else "")
+
+    def _shown(self) -> tuple[str, display.Parts, tuple[str, ...]]:
+        return self._heading(), self._table(), self.notes
+
+    def _policies(self, policies: Any) -> pd.DataFrame:
+        return table_within(policies, self.ranges)
+
+    def _counts(self) -> Counts:
+        if self.counts is None:
+            raise ValueError("This model has no count layer. Fit it with a policy table too.")
+        return self.counts
+
+    @cached_property
+    def _factors(self) -> list[Factor]:
+        return joint_estimates.factors(list(self._parts().values()), self.estimation)
+
+    def _surfaces(self) -> Sequence[Surface]:
+        return [factor.surface() for factor in self._factors]
+
+    def _moved(self, points: Sequence[Floats]) -> Self:
+        pairs = zip(self._factors, points, strict=True)
+        moved = iter([part for factor, point in pairs for part in factor.parts_at(point)])
+        return replace(
+            self,
+            counts=next(moved) if self.counts else None,
+            types=next(moved),
+            severities={name: next(moved) for name in self.severities},
+            copula=next(moved, self.copula),
+            estimation=None,
+        )
+
+    def _resampled(self, rng: np.random.Generator) -> Self:
+        again = refitted(self.estimation or Estimation(), self.name, rng)
+        parts = {name: getattr(again, name) for name in ("counts", "types", "severities", "copula")}
+        return replace(self, **parts, notes=again.notes, estimation=None)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,10 +10,15 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import Distribution
-from actkit.hierarchical.hierarchy import Hierarchy, doubt_infinite_means
-from actkit.hierarchical.layers import Sizes
-from actkit.hierarchical.layers.policies import refuse_overflow
+from actkit.doubts import Doubt, warn
+from actkit.fitting import formulas
+from actkit.hierarchical._likelihoods.deductibles import shares_recorded
+from actkit.hierarchical.layers import Sizes, membership, read_exposure
+from actkit.hierarchical.layers.policies import read_term, refuse_overflow
 from actkit.losses import Coverage
+
+if TYPE_CHECKING:
+    from actkit.hierarchical.model import HierarchicalModel
 
 
 class Risk(NamedTuple):
@@ -24,7 +29,7 @@ class Risk(NamedTuple):
     losses: dict[str, Distribution]
 
     @classmethod
-    def of(cls, model: Hierarchy, policy: pd.DataFrame) -> "Risk":
+    def of(cls, model: "HierarchicalModel", policy: pd.DataFrame) -> "Risk":
         """Evaluate the three layers on a table of one row."""
         losses = {name: layer.distribution(policy) for name, layer in model.severities.items()}
         doubt_infinite_means(model.severities)
@@ -32,7 +37,46 @@ class Risk(NamedTuple):
         return cls(accidents, accidents * model.type_probabilities(policy).iloc[0], losses)
 
 
-def predictive_means(model: Hierarchy, table: pd.DataFrame, claim_type: str | None) -> pd.DataFrame:
+def expected_accidents(
+    model: "HierarchicalModel", table: pd.DataFrame, history: Any, recorded: bool
+) -> pd.Series:
+    """E[N] = exposure exp(x'b), times the share recorded and the holder's effect if asked for."""
+    counts = model._counts()
+    mean = counts.mean(table, read_exposure(table, model.exposure))
+    if recorded and model.deductibles:
+        mean *= _share_recorded(model, table)
+    if history is not None:
+        past = formulas.as_table(history, "history", "past policy and period")
+        mean *= counts._effects(
+            table, past, model.expected_accidents(past, recorded=True).to_numpy()
+        )
+    return pd.Series(mean, table.index, name="expected_accidents")
+
+
+def _share_recorded(model: "HierarchicalModel", table: pd.DataFrame) -> Floats:
+    below = []
+    for name, severity in model.severities.items():
+        loss, scale = severity._scaled(severity.location(table))
+        deductible = read_term(table, "deductible", model.deductibles.get(name, 0.0))
+        below.append(loss.logcdf(deductible / scale))
+    shares = shares_recorded(np.column_stack(below), membership(model.types, model.claim_types))
+    return (model.types.probabilities(table) * shares).sum(axis=1)
+
+
+def doubt_infinite_means(severities: Mapping[str, Sizes]) -> None:
+    """Say which of these claim types have no finite mean."""
+    for name, severity in severities.items():
+        if severity.tail_index <= 1:
+            sentence = (
+                f"{name} losses have an infinite mean, because their tail index, "
+                f"{severity.tail_index:.3g}, is not above 1. Only a cover with a limit has a price."
+            )
+            warn(Doubt("infinite_mean", sentence))
+
+
+def predictive_means(
+    model: "HierarchicalModel", table: pd.DataFrame, claim_type: str | None
+) -> pd.DataFrame:
     """Return the four predictive means, or the last two if no claim type is named."""
     accidents = model.expected_accidents(table)
     exactly_one = model._counts().pmf(1, accidents)
@@ -58,7 +102,7 @@ def four_means(
     return pd.DataFrame(means, per_accident.index)
 
 
-def covers_by_type(model: Hierarchy, coverage: Any) -> dict[str, Coverage]:
+def covers_by_type(model: "HierarchicalModel", coverage: Any) -> dict[str, Coverage]:
     """Return the terms of each covered claim type."""
     if isinstance(coverage, Mapping):
         if any(terms is None for terms in coverage.values()):
@@ -71,7 +115,7 @@ def covers_by_type(model: Hierarchy, coverage: Any) -> dict[str, Coverage]:
 
 
 def exact_price(
-    model: Hierarchy, table: pd.DataFrame, coverage: Any, history: Any = None
+    model: "HierarchicalModel", table: pd.DataFrame, coverage: Any, history: Any = None
 ) -> pd.DataFrame:
     """Return E[N] p_k E[payment on a loss of type k] for each covered type, and their sum."""
     covers = covers_by_type(model, coverage)
@@ -102,13 +146,13 @@ def checked_coverage(coverage: Any) -> Coverage:
     return Coverage() if coverage is None else coverage
 
 
-def claim_type_named(model: Hierarchy, name: Any) -> str:
+def claim_type_named(model: "HierarchicalModel", name: Any) -> str:
     """Return the model's claim type that `name` means, whatever its case and spacing."""
     found = arguments.find_column(model.claim_types, name)
     return arguments.one_of("claim_type", name if found is None else found, model.claim_types)
 
 
-def covered_types(model: Hierarchy, claim_type: Any) -> list[str]:
+def covered_types(model: "HierarchicalModel", claim_type: Any) -> list[str]:
     """Return the claim types that one name, a list of names or None (all of them) means."""
     if claim_type is None:
         return list(model.claim_types)

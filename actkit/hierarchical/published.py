@@ -12,7 +12,7 @@ from actkit.distributions.copulas import FAMILIES
 from actkit.fitting.formulas import Design
 from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, Severity
 from actkit.hierarchical.model import HierarchicalModel
-from actkit.hierarchical.parameters import Estimation
+from actkit.hierarchical.parts import Estimation
 
 NAME = "Singapore motor claims (Frees, Shi and Valdez, 2009)"
 CLAIM_TYPES = ("injury", "own_damage", "property")

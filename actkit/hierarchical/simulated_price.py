@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,17 +13,19 @@ from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
 from actkit.hierarchical._sampler.book import Book
 from actkit.hierarchical._sampler.losses import Losses, sum_by_policy_year
-from actkit.hierarchical.hierarchy import Hierarchy
 from actkit.hierarchical.pricing import checked_coverage, covered_types, exact_price
 from actkit.hierarchical.simulation import UNITS, type_mask
 from actkit.losses import Coverage
+
+if TYPE_CHECKING:
+    from actkit.hierarchical.model import HierarchicalModel
 
 _FEWEST_PAYMENTS = 30
 _MOST_SUMS_HELD = 1_000_000  # policies times chunks
 
 
 def simulated_price(
-    model: Hierarchy,
+    model: "HierarchicalModel",
     table: pd.DataFrame,
     coverage: Coverage,
     per: str,

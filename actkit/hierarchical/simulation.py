@@ -12,7 +12,7 @@ and the scenarios are weighted: see `losses.strata`.
 import math
 from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -23,18 +23,20 @@ from actkit.distributions import SimulatedDistribution
 from actkit.distributions.sampling import Sampling
 from actkit.doubts import Doubt, warn
 from actkit.hierarchical._sampler.book import MOST_ACCIDENTS_HELD, Book
-from actkit.hierarchical.hierarchy import Hierarchy
 from actkit.hierarchical.layers import Sizes
 from actkit.hierarchical.pricing import checked_coverage, covered_types
 from actkit.losses import Coverage, LossTable
 from actkit.losses.runner import scenario_count
 from actkit.losses.strata import stratify
 
+if TYPE_CHECKING:
+    from actkit.hierarchical.model import HierarchicalModel
+
 UNITS = ("loss", "event", "policy")
 
 
 def loss_table(
-    model: Hierarchy, table: pd.DataFrame, n_scenarios: int, **options: Any
+    model: "HierarchicalModel", table: pd.DataFrame, n_scenarios: int, **options: Any
 ) -> LossTable:
     """Simulate and keep every loss."""
     n_scenarios = scenario_count(n_scenarios)
@@ -55,7 +57,7 @@ def loss_table(
 
 
 def totals(
-    model: Hierarchy,
+    model: "HierarchicalModel",
     table: pd.DataFrame,
     n_scenarios: int,
     coverage: Coverage | None,
@@ -76,7 +78,7 @@ def totals(
     return SimulatedDistribution(np.concatenate(chunks), sampling, notes=notes)
 
 
-def claims_table(model: Hierarchy, table: pd.DataFrame, rng: Seed) -> pd.DataFrame:
+def claims_table(model: "HierarchicalModel", table: pd.DataFrame, rng: Seed) -> pd.DataFrame:
     """Simulate one scenario, and set each loss beside its policy's columns."""
     for name in ("event", "claim_type", "amount"):
         if arguments.find_column(table.columns, name) is not None:
@@ -91,7 +93,7 @@ def claims_table(model: Hierarchy, table: pd.DataFrame, rng: Seed) -> pd.DataFra
     )
 
 
-def type_mask(model: Hierarchy, names: list[str]) -> np.ndarray:
+def type_mask(model: "HierarchicalModel", names: list[str]) -> np.ndarray:
     """Return whether each of the model's claim types is among `names`."""
     return np.array([name in names for name in model.claim_types])
 

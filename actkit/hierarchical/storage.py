@@ -12,7 +12,7 @@ import numpy as np
 from actkit.doubts import Doubt
 from actkit.fitting.formulas import Design
 from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, FamilySeverity, Severity
-from actkit.hierarchical.parameters import Estimation
+from actkit.hierarchical.parts import Estimation, own_notes
 
 Model = TypeVar("Model")
 
@@ -24,7 +24,7 @@ _MAX_BYTES = 500_000_000
 
 def dumps(model: Any) -> str:
     """Return a model as strict JSON."""
-    body = _encode(model)
+    body = _encode(model) | {"notes": _encode(own_notes(model.notes))}
     # As pairs, claim types keep their order and their type.
     body["severities"] = [[_encode(name), _encode(s)] for name, s in model.severities.items()]
     document = {"format": FORMAT, "version": VERSION, "model": body}

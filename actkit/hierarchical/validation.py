@@ -12,8 +12,8 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes, warn
 from actkit.fitting import Fit
-from actkit.hierarchical.hierarchy import Hierarchy
 from actkit.hierarchical.layers import Sizes
+from actkit.hierarchical.model import HierarchicalModel
 
 
 def compare_fits(fits: Mapping[str, Any]) -> pd.DataFrame:
@@ -40,7 +40,7 @@ def compare_fits(fits: Mapping[str, Any]) -> pd.DataFrame:
             raise ValueError(f"{name!r} was not fitted to data, so it has no likelihood.")
         # The likelihood at a limit of a family still ranks it.
         if not fitted.converged and (
-            isinstance(fitted, Hierarchy) or "at_limit" not in codes(fitted.notes)
+            isinstance(fitted, HierarchicalModel) or "at_limit" not in codes(fitted.notes)
         ):
             warn(Doubt("not_converged", f"{name!r} did not converge, so its AIC may be too high."))
         rows[name] = {"parameters": fitted.n_params, "loglik": fitted.loglik, "aic": fitted.aic}
@@ -56,7 +56,7 @@ def _kind(fitted: Any) -> str:
         return "Counts" if fitted._model.counts else "Severity"
     if isinstance(fitted, Sizes):
         return "Severity"
-    if isinstance(fitted, Hierarchy):
+    if isinstance(fitted, HierarchicalModel):
         return f"model of {sum(layer.n for layer in fitted.severities.values()):,} amounts"
     return type(fitted).__name__
 

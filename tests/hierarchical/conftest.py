@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from actkit.hierarchical import ClaimTypes, Copula, Counts, Design, HierarchicalModel, Severity
-from actkit.hierarchical.parameters import Estimation
+from actkit.hierarchical.parts import Estimation
 
 
 @pytest.fixture

@@ -12,10 +12,10 @@ from actkit.arguments import Flags, Floats
 from actkit.distributions import copulas
 from actkit.doubts import Doubt
 from actkit.fitting import Maximum
+from actkit.hierarchical._likelihoods.fit_record import about, not_converged, record
 from actkit.hierarchical._likelihoods.joint import JointLikelihood
 from actkit.hierarchical._likelihoods.logit import TypeRows
 from actkit.hierarchical._likelihoods.margins import Margin, SizeRows
-from actkit.hierarchical._likelihoods.reporting import about, not_converged, record
 from actkit.hierarchical.layers import Copula, Sizes
 from actkit.hierarchical.layers.copula import DF_RANGE
 

@@ -13,8 +13,8 @@ from actkit.doubts import Doubt
 from actkit.fitting import maximise, positive_inverse
 from actkit.fitting.formulas import Design, ModelMatrix, scaled
 from actkit.hierarchical._likelihoods import effects
-from actkit.hierarchical._likelihoods.engine import Reading, fitted
-from actkit.hierarchical._likelihoods.reporting import about, not_converged, record
+from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
+from actkit.hierarchical._likelihoods.fit_record import about, not_converged, record
 from actkit.hierarchical.layers import Counts
 
 FAMILIES = ("poisson", "negative_binomial", "random_effects")

@@ -19,7 +19,7 @@ from actkit.fitting import (
     second_differences,
 )
 from actkit.hierarchical._likelihoods.margins import Margin
-from actkit.hierarchical._likelihoods.threshold import probability_recorded
+from actkit.hierarchical._likelihoods.truncated_total import probability_recorded
 from actkit.hierarchical.layers.copula import DF_RANGE, LARGEST_CORRELATION
 
 STEP = 1e-4

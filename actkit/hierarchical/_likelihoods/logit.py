@@ -11,7 +11,7 @@ from actkit.arguments import Flags, Floats, Rows
 from actkit.doubts import Doubt
 from actkit.fitting import Derivatives, maximise
 from actkit.fitting.formulas import Design, ModelMatrix, scaled
-from actkit.hierarchical._likelihoods.reporting import about, first_few, not_converged, record
+from actkit.hierarchical._likelihoods.fit_record import about, first_few, not_converged, record
 from actkit.hierarchical.layers import ClaimTypes
 
 

@@ -18,8 +18,8 @@ from actkit.fitting import (
     positive_inverse,
 )
 from actkit.fitting.formulas import Design, ModelMatrix
-from actkit.hierarchical._likelihoods.engine import Reading, fitted
-from actkit.hierarchical._likelihoods.reporting import about, record
+from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
+from actkit.hierarchical._likelihoods.fit_record import about, record
 from actkit.hierarchical.layers.sizes import FAMILIES, Sizes, severity_of
 
 # The engine's advice names the arguments of ak.fit.

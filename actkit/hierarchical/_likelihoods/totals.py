@@ -13,8 +13,8 @@ from actkit.arguments import Floats, Rows
 from actkit.distributions import Gamma
 from actkit.doubts import Doubt
 from actkit.fitting.formulas import Design, ModelMatrix
-from actkit.hierarchical._likelihoods.engine import Reading, fitted
-from actkit.hierarchical._likelihoods.reporting import about, record
+from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
+from actkit.hierarchical._likelihoods.fit_record import about, record
 from actkit.hierarchical.layers.sizes import Sizes, severity_of
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,13 +12,15 @@ from scipy import special
 
 from actkit.arguments import Floats
 from actkit.distributions.copulas import draw_scores
-from actkit.hierarchical._sampler.giants import Ranked, giant_rates
 from actkit.hierarchical._sampler.losses import Losses
 from actkit.hierarchical._sampler.margins import Margin, amounts, from_table
-from actkit.hierarchical.hierarchy import Hierarchy
+from actkit.hierarchical._sampler.rare_losses import Ranked, giant_rates
 from actkit.hierarchical.layers import Copula, membership, read_exposure
 from actkit.losses.runner import run_chunks
 from actkit.losses.strata import tail_probabilities
+
+if TYPE_CHECKING:
+    from actkit.hierarchical.model import HierarchicalModel
 
 _ACCIDENTS_PER_CHUNK = 60_000
 _CELLS_PER_CHUNK = 1_000_000
@@ -41,7 +43,7 @@ class Book:
     giants: tuple[Floats, np.ndarray] | None = None
 
     @classmethod
-    def of(cls, model: Hierarchy, table: pd.DataFrame) -> "Book":
+    def of(cls, model: "HierarchicalModel", table: pd.DataFrame) -> "Book":
         """Evaluate the three layers on a policy table."""
         counts, severities = model._counts(), model.severities.values()
         return cls(

@@ -10,10 +10,10 @@ from actkit.arguments import Seed
 from actkit.distributions import SimulatedDistribution
 from actkit.hierarchical._sampler.book import Book
 from actkit.hierarchical.explorers.rating import currency_of, term_sliders
-from actkit.hierarchical.hierarchy import doubt_infinite_means
 from actkit.hierarchical.layers import Copula
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.portfolio import simulated_portfolio
+from actkit.hierarchical.pricing import doubt_infinite_means
 from actkit.hierarchical.published import ASSUMED_DF, singapore
 from actkit.losses import Coverage
 from actkit.losses.strata import stratify
@@ -37,7 +37,7 @@ def explore_portfolio(
     The years are drawn with variance reduction. A large portfolio gets fewer than 10,000.
     """
     model = singapore() if model is None else model
-    book = Book.of(model, model._table(simulated_portfolio() if policies is None else policies))
+    book = Book.of(model, model._policies(simulated_portfolio() if policies is None else policies))
     accidents, draws = book.mean.sum(), arguments.generator(rng)
     if accidents * _FEWEST_YEARS > 10 * _ACCIDENTS or accidents * _MOST_YEARS < 100:
         raise ValueError(

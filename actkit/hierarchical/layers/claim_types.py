@@ -13,7 +13,7 @@ from actkit.fitting.formulas import Design, model_matrix
 from actkit.hierarchical.layers.policies import (
     as_table,
 )
-from actkit.hierarchical.parameters import Estimation, Part, frozen_array
+from actkit.hierarchical.parts import Estimation, Part, frozen_array
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -11,7 +11,7 @@ import pandas as pd
 from actkit.arguments import Floats
 from actkit.distributions.copulas import EllipticalCopula
 from actkit.hierarchical._redrawing import Coordinates
-from actkit.hierarchical.parameters import Estimation, Part
+from actkit.hierarchical.parts import Estimation, Part
 
 DF_RANGE = (1.0, 200.0)
 LARGEST_CORRELATION = 0.999

@@ -24,7 +24,7 @@ from actkit.hierarchical.layers.policies import (
     refuse_overflow,
     values_of,
 )
-from actkit.hierarchical.parameters import Estimation, Part, frozen_array
+from actkit.hierarchical.parts import Estimation, Part, frozen_array
 
 _EFFECT_NODES = 120
 

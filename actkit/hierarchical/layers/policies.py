@@ -1,5 +1,6 @@
 """Reading a table of policies: its rows, exposures and identifiers."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.doubts import Doubt, warn
 from actkit.fitting import formulas
 
 LARGEST_COUNT = 1_000_000
@@ -92,3 +94,18 @@ def read_term(table: pd.DataFrame, name: str, source: str | float) -> Floats:
     cure = f"Write {'inf' if name == 'limit' else 0} where there is none."
     arguments.refuse_rows(label, table, ~(values >= 0), "is missing or negative", cure)
     return values
+
+
+def table_within(policies: Any, ranges: Mapping[str, tuple[float, float]]) -> pd.DataFrame:
+    """Return the policies as a table, with a doubt for any column that leaves its range."""
+    table = as_table(policies)
+    for name, (low, high) in ranges.items():
+        values = arguments.floats(f"Column {name!r}", arguments.column(table, name))
+        outside = values[(values < low) | (values > high)]
+        if outside.size:
+            sentence = (
+                f"Column {name!r} has values such as {outside[0]:g}, outside the model's range "
+                f"of {low:g} to {high:g}. Check its units: the result is an extrapolation."
+            )
+            warn(Doubt("extrapolation", sentence))
+    return table

@@ -16,7 +16,7 @@ from actkit.fitting import TAPER_FROM
 from actkit.fitting.formulas import Design, model_matrix
 from actkit.hierarchical._redrawing import Coordinates
 from actkit.hierarchical.layers.policies import as_table, refuse_overflow
-from actkit.hierarchical.parameters import Estimation, Part, frozen_array
+from actkit.hierarchical.parts import Estimation, Part, frozen_array
 
 
 class Form(NamedTuple):

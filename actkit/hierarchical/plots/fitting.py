@@ -9,7 +9,7 @@ from scipy import special
 
 from actkit import arguments
 from actkit.distributions.copulas import scores_of
-from actkit.hierarchical.experience import read_amounts
+from actkit.hierarchical.claim_linking import read_amounts
 from actkit.hierarchical.layers import Sizes
 from actkit.hierarchical.validation import LorenzCurve
 from actkit.ui.style import BLUE, GREY, axes_or_new, finish, plain

@@ -10,9 +10,9 @@ from actkit.distributions import GB2, Lognormal
 from actkit.doubts import DoubtWarning, collect_doubts
 from actkit.fitting._search.differences import central_slopes
 from actkit.hierarchical._likelihoods.joint import JointLikelihood
+from actkit.hierarchical._likelihoods.layer_rows import size_rows
 from actkit.hierarchical._likelihoods.margins import Margin
-from actkit.hierarchical._likelihoods.reading import size_rows
-from actkit.hierarchical._likelihoods.threshold import probability_recorded
+from actkit.hierarchical._likelihoods.truncated_total import probability_recorded
 from actkit.hierarchical.estimation import compare_fits, fit_accidents
 from actkit.hierarchical.layers.sizes import FAMILIES
 

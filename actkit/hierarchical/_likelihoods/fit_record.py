@@ -6,7 +6,7 @@ import numpy as np
 
 from actkit.arguments import Flags, Floats
 from actkit.doubts import Doubt
-from actkit.hierarchical.parameters import Data, Estimation
+from actkit.hierarchical.parts import Data, Estimation
 
 
 def record(

@@ -205,6 +205,24 @@ def as_notes(notes: Iterable[Any]) -> tuple[str, ...]:
     return tuple(note if isinstance(note, Doubt) else str(note) for note in notes)
 
 
+class GatheredNotes(tuple[str, ...]):
+    """A model's `own` notes and then its parts'. A copy with other parts keeps only its own."""
+
+    own: tuple[str, ...]
+
+    @classmethod
+    def of(cls, notes: Iterable[str], parts: Iterable[Part]) -> Self:
+        own = own_notes(notes)
+        gathered = cls(dict.fromkeys([*own, *(note for part in parts for note in part.notes)]))
+        gathered.own = own
+        return gathered
+
+
+def own_notes(notes: Iterable[str]) -> tuple[str, ...]:
+    """Return a model's notes without those that it gathered from its parts."""
+    return notes.own if isinstance(notes, GatheredNotes) else as_notes(notes)
+
+
 def frozen_array(name: str, values: Any, shape: tuple[int, ...]) -> Floats:
     """Return a read-only copy of `values`, which must be finite and of the given shape."""
     array = np.array(arguments.floats(name, values))

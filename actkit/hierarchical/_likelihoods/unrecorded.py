@@ -12,7 +12,7 @@ from actkit.fitting.formulas import ModelMatrix
 from actkit.hierarchical._likelihoods.deductibles import log_seen, shares_recorded
 from actkit.hierarchical._likelihoods.logit import Recording, TypeRows
 from actkit.hierarchical.layers import ClaimTypes, Sizes
-from actkit.hierarchical.parameters import Part
+from actkit.hierarchical.parts import Part
 
 
 @dataclass(frozen=True, eq=False)
