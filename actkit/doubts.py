@@ -118,7 +118,7 @@ def ignore_doubts(*codes: str) -> Iterator[None]:
 
     >>> import actkit as ak
     >>> with ak.ignore_doubts("infinite_mean"):
-    ...     fit = ak.fit([1, 2, 5, 40, 900, 70_000], ak.Pareto)
+    ...     fit = ak.fit([1, 2, 5, 40, 900, 70_000], ak.Pareto, fixed={"theta": 2})
     >>> [doubt.code for doubt in fit.notes]
     ['infinite_mean']
     """

@@ -68,7 +68,7 @@ def test_only_the_named_doubt_is_ignored_and_only_inside_the_block():
 
 def test_a_result_keeps_and_shows_an_ignored_doubt():
     with ak.ignore_doubts("infinite_mean"):
-        fit = ak.fit([1, 2, 5, 40, 900, 70_000], ak.Pareto)
+        fit = ak.fit([1, 2, 5, 40, 900, 70_000], ak.Pareto, fixed={"theta": 2})
         with collect_doubts() as for_notes:
             ak.risk_table(fit.distribution)
     assert codes(fit.notes) == codes(for_notes) == {"infinite_mean"}

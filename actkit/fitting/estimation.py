@@ -59,7 +59,9 @@ def estimate(
     return optimum, estimates, tuple(notes)
 
 
-def with_file_checked(optimum: Optimum, notes: tuple[Doubt, ...], table: Any) -> tuple[Doubt, ...]:
+def with_file_checked(
+    optimum: Optimum, notes: tuple[Doubt, ...], table: Any, time: Any = None
+) -> tuple[Doubt, ...]:
     """Add what the user's file shows beyond the values: its order, dates and deductibles."""
     table = None if table is None else as_table(table, "table")
     if named := deductible_column(optimum, table):
