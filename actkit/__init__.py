@@ -7,6 +7,7 @@ from actkit.lazy import load_on_use
 if TYPE_CHECKING:
     from actkit import (
         aggregate,
+        course,
         credibility,
         datasets,
         evt,
@@ -21,7 +22,7 @@ if TYPE_CHECKING:
     )
     from actkit.aggregate import compound
     from actkit.arguments import column
-    from actkit.course import check
+    from actkit.course import check, problems
     from actkit.datasets import read_table
     from actkit.distributions import (
         GB2,
@@ -59,9 +60,9 @@ __all__ = [
     "Exponential", "Gamma", "GridDistribution", "Lognormal", "LognormalPareto", "LossTable",
     "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "Spliced",
     "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "check", "column",
-    "compare", "compound", "credibility", "datasets", "evt", "fit", "hierarchical", "moments",
-    "pricing", "propagate", "read_table", "reinsurance", "risk_table", "severity", "show_doubts",
-    "ignore_doubts", "ui", "uncertainty", "use_style", "vasicek",
+    "compare", "compound", "course", "credibility", "datasets", "evt", "fit", "hierarchical",
+    "ignore_doubts", "moments", "pricing", "problems", "propagate", "read_table", "reinsurance",
+    "risk_table", "severity", "show_doubts", "ui", "uncertainty", "use_style", "vasicek",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(
@@ -88,5 +89,5 @@ __getattr__ = load_on_use(
     uncertainty=["uncertainty", "propagate"],
     pricing=["pricing"],
     credibility=["credibility"],
-    course=["check"],
+    course=["check", "course", "problems"],
 )  # fmt: skip

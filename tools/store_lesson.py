@@ -1,7 +1,8 @@
 """Run notebooks and store them as the course keeps them: `python tools/store_lesson.py PATH...`
 
-Exercise cells are rewritten from their definitions. Widget state is dropped, which leaves each
-explorer's static picture, and pictures are stored with a palette to keep the file small.
+Exercise cells are rewritten from their definitions, and a notebook in `lessons/workbooks/` is built
+from the problem bank. Widget state is dropped, which leaves each explorer's static picture, and
+pictures are stored with a palette to keep the file small.
 """
 
 import base64
@@ -16,6 +17,7 @@ import nbformat
 from nbclient import NotebookClient
 from nbformat import NotebookNode
 from PIL import Image
+from workbooks import workbook
 
 from actkit.course.exercises import exercises_of
 
@@ -41,6 +43,7 @@ def shrink(encoded: str) -> str:
 def store(notebook: NotebookNode, path: Path) -> None:
     os.environ["TQDM_DISABLE"] = "1"
     refresh_exercises(notebook)
+    path.parent.mkdir(exist_ok=True)
     client = NotebookClient(
         notebook,
         kernel_name="python3",
@@ -64,6 +67,7 @@ def store(notebook: NotebookNode, path: Path) -> None:
 if __name__ == "__main__":
     for name in sys.argv[1:]:
         started = time.perf_counter()
-        store(nbformat.read(name, as_version=4), Path(name))
-        size = Path(name).stat().st_size / 1024
+        path = Path(name)
+        store(workbook(path) if path.parent.name == "workbooks" else nbformat.read(path, 4), path)
+        size = path.stat().st_size / 1024
         print(f"{name}: {time.perf_counter() - started:.0f} s, {size:.0f} KB")

@@ -6,7 +6,8 @@ from actkit.lazy import load_on_use
 
 if TYPE_CHECKING:
     from actkit.course.checking import check
+    from actkit.course.exercises import problems
 
-__all__ = ["check"]
+__all__ = ["check", "problems"]
 
-__getattr__ = load_on_use(__name__, checking=["check"])
+__getattr__ = load_on_use(__name__, checking=["check"], exercises=["problems"])

@@ -1,0 +1,5 @@
+"""The formula sheet."""
+
+
+def formula_sheet() -> str:
+    return ""
