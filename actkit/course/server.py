@@ -1,19 +1,23 @@
-"""Jupyter's server, with two changes that can be made only once all its settings are read."""
+"""Jupyter's server, with the changes that can be made only once all its settings are read."""
 
 import ipaddress
 import os
+from typing import Any
 
 from jupyter_server.serverapp import ServerApp
+
+from actkit.ui.live import keep_only_stills
 
 _LARGEST_UPLOAD = 2**30
 
 
 class CourseServer(ServerApp):
-    """It takes large uploads, and lets root in where only the token's holder could follow."""
+    """It takes large uploads, saves explorers as pictures, and allows root where that is safe."""
 
     def init_webapp(self) -> None:
         # An upload travels as one message, and the server drops any over 10 MB.
         self.tornado_settings.setdefault("websocket_max_message_size", _LARGEST_UPLOAD)
+        self.contents_manager.register_pre_save_hook(_save_stills)
         super().init_webapp()
 
     def start_app(self) -> None:
@@ -27,6 +31,11 @@ class CourseServer(ServerApp):
         decided = self.allow_root or "allow_root" in self.config.ServerApp
         guarded = _is_loopback(self.ip) and not self.sock and bool(self.identity_provider.token)
         return is_root and guarded and not decided
+
+
+def _save_stills(model: dict[str, Any], **context: Any) -> None:
+    if model.get("type") == "notebook":
+        keep_only_stills(model["content"])
 
 
 def _is_loopback(address: str) -> bool:

@@ -14,6 +14,7 @@ from actkit.doubts import Doubt, collect_doubts
 from actkit.ui.canvas import DPI, WIDTH, Canvas, png, with_caption
 from actkit.ui.controls import Control, reading
 from actkit.ui.fonts import MISSING_LETTER_WARNING, missing_font_note
+from actkit.ui.live import Live
 from actkit.ui.text import message_html
 from actkit.ui.upload import Upload, UploadPanel
 
@@ -33,10 +34,11 @@ class Scene:
     widths: Sequence[float] | None = None
 
 
-class Explorer:
+class Explorer(Live):
     """A figure with controls. Leave it as the last line of a cell to show it.
 
-    Where there is no kernel, as on GitHub, it shows as a picture of its settings when displayed.
+    Where there is no kernel, as on GitHub, or in a notebook that was saved and reopened, it
+    shows as its last picture.
     """
 
     def __init__(self, scene: Scene, upload: Upload | None = None) -> None:
@@ -60,23 +62,29 @@ class Explorer:
             arguments.one_of("Each name", name, self._scene.controls)
         return png(self._paint({**self._values(), **values})[0])
 
-    def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
-        values = self._values()
-        settings = "; ".join(
-            f"{control.label}: {control.describe(values[name])}"
-            for name, control in self._scene.controls.items()
-        )
-        still = with_caption(self._shown, [self._text, f"Run the cell to move these. {settings}."])
+    def _stored_still(self) -> dict[str, Any]:
+        still = with_caption(self._shown, self._caption())
         return {
-            # Written out, because a widget of ipywidgets 7 has no bundle to ask for.
-            "application/vnd.jupyter.widget-view+json": {
-                "version_major": 2,
-                "version_minor": 0,
-                "model_id": self.widget.model_id,
-            },
             "image/png": base64.b64encode(png(still)).decode(),
             "text/plain": f"Explorer({', '.join(self._scene.controls)})",
         }
+
+    def _saved_still(self) -> dict[str, Any]:
+        # The caption is HTML here, so that moving a control does not draw a second picture.
+        picture = base64.b64encode(self._image.value).decode()
+        image = f'<img alt="The last picture" src="data:image/png;base64,{picture}">'
+        return {
+            "text/html": image + "".join(map(message_html, self._caption())),
+            "image/png": picture,
+            "text/plain": f"Explorer({', '.join(self._scene.controls)})",
+        }
+
+    def _caption(self) -> list[str]:
+        settings = "; ".join(
+            f"{control.label}: {control.describe(self._drawn_with[name])}"
+            for name, control in self._scene.controls.items()
+        )
+        return [self._text, f"Run the cell to move these. {settings}."]
 
     def _stage(self, scene: Scene) -> None:
         """Show a scene. One that cannot be drawn raises, and leaves the last one in place."""
@@ -104,9 +112,10 @@ class Explorer:
         return _paint(self._canvas, self._scene, values)
 
     def _show(self, picture: Image.Image, text: str) -> None:
-        self._shown, self._text = picture, text
+        self._shown, self._text, self._drawn_with = picture, text, self._values()
         self._image.value = png(picture)
         self._readout.value = message_html(text)
+        self._update_still()
 
     def _moved(self, change: Any) -> None:
         try:
