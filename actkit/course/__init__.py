@@ -7,7 +7,8 @@ from actkit.lazy import load_on_use
 if TYPE_CHECKING:
     from actkit.course.checking import check
     from actkit.course.exercises import problems
+    from actkit.course.solved import progress
 
-__all__ = ["check", "problems"]
+__all__ = ["check", "problems", "progress"]
 
-__getattr__ = load_on_use(__name__, checking=["check"], exercises=["problems"])
+__getattr__ = load_on_use(__name__, checking=["check"], exercises=["problems"], solved=["progress"])

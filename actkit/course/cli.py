@@ -65,6 +65,14 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="refresh the files that you have not changed; put new versions beside the others",
     )
+    command(
+        "progress",
+        _progress,
+        "Show which exercises you have solved, and what comes next",
+        "It reads the replies in your saved notebooks.",
+    ).add_argument(
+        "folder", metavar="DIR", nargs="?", help=f"default: {lab.DEFAULT_FOLDER}, or else here"
+    )
     data = command(
         "data",
         _data,
@@ -119,6 +127,13 @@ def _lab(words: Sequence[str]) -> int:
 
 def _copy(options: argparse.Namespace) -> None:
     print(copy_course(options.folder, update=options.update))
+
+
+def _progress(options: argparse.Namespace) -> None:
+    from actkit.course.solved import progress
+
+    usual = lab.DEFAULT_FOLDER if Path(lab.DEFAULT_FOLDER).is_dir() else None
+    print(progress(options.folder or usual))
 
 
 def _data(options: argparse.Namespace) -> None:

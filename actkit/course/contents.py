@@ -22,6 +22,11 @@ def cases() -> list[Path]:
     return sorted((bundled("lessons") / "cases").glob("*.ipynb"))
 
 
+def workbooks() -> list[Path]:
+    """The lessons' workbooks of practice problems."""
+    return sorted((bundled("lessons") / "workbooks").glob("*.ipynb"))
+
+
 def project() -> Path:
     """The project's brief, rubric and starting code."""
     return bundled("lessons") / "project.ipynb"
@@ -34,7 +39,7 @@ def manual() -> list[Path]:
 
 def pages() -> dict[str, Path]:
     """Every notebook and manual page, by its path in the repository."""
-    paths = [*lessons(), *cases(), project(), *manual()]
+    paths = [*lessons(), *workbooks(), *cases(), project(), *manual()]
     return {path.relative_to(bundled("docs").parent).as_posix(): path for path in paths}
 
 

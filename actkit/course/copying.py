@@ -82,6 +82,7 @@ def copy_course(folder: Path, *, update: bool = False) -> CopyReport:
                 for place in _places(name)
                 if files.create(folder / place, content)
                 or _refresh(folder / place, content, record.get(place))
+                or _is_version(folder / place, shipped)  # another run has just written it
             )
             (report.refreshed if written == name else report.beside).append(written)
             record[written] = shipped
@@ -103,12 +104,13 @@ def _places(name: str) -> Iterator[str]:
 def _holder(folder: Path, name: str, shipped: str, record: dict[str, str]) -> str | None:
     """The file that is, or started as, the version that the kit ships today."""
     for place in itertools.takewhile(lambda p: os.path.lexists(folder / p), _places(name)):
-        path = folder / place
-        if record.get(place) == shipped or (
-            path.is_file() and _fingerprint(name, path.read_bytes()) == shipped
-        ):
+        if record.get(place) == shipped or _is_version(folder / place, shipped):
             return place
     return None
+
+
+def _is_version(path: Path, fingerprint: str) -> bool:
+    return path.is_file() and _fingerprint(path.name, path.read_bytes()) == fingerprint
 
 
 def _refresh(path: Path, content: bytes, recorded: str | None) -> bool:

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from actkit.course import contents, files, lab
+from actkit.course import contents, copying, files, lab
 from actkit.course.cli import main
 from actkit.course.copying import RECORD, copy_course
 from actkit.resources import bundled
@@ -32,7 +32,7 @@ def rewrite(path, old, new):
 def test_a_copy_is_whole_and_its_links_work(tmp_path):
     assert main(["copy", str(tmp_path / "my course")]) == 0
     notebooks = list((tmp_path / "my course").rglob("*.ipynb"))
-    assert len(notebooks) == len(contents.lessons()) + len(contents.cases()) + 1
+    assert len(notebooks) == len(list(bundled("lessons").rglob("[!.]*.ipynb")))
     assert (tmp_path / "my course" / "project.ipynb").is_file()
     for page in [*notebooks, *(tmp_path / "my course").rglob("*.md")]:
         for target in re.findall(
@@ -218,3 +218,33 @@ def test_data_lists_credits_and_explains_a_refused_download(tmp_path, monkeypatc
     assert "Copenhagen Re" in listing and "sp_defaults (not downloaded" in listing
     assert main(["data", "sp_defaults"]) == 1
     assert "spdata.df.RData" in capsys.readouterr().err
+
+
+def test_workbooks_are_copied_and_kept_up_to_date(tmp_path, kit):
+    course, name = tmp_path / "course", "workbooks/99_new.ipynb"
+    copy_course(course)
+    (kit / "workbooks").mkdir(exist_ok=True)
+    shutil.copy(kit / FIRST, kit / name)
+    assert copy_course(course).added == [name]
+    rewrite(kit / name, b"answer = None", b"answer = ...")
+    assert copy_course(course, update=True).refreshed == [name]
+
+
+@pytest.mark.parametrize("edited", [False, True])
+def test_two_updates_at_once_write_what_one_would(tmp_path, kit, monkeypatch, edited):
+    course = tmp_path / "course"
+    copy_course(course)
+    if edited:
+        rewrite(course / FIRST, b"answer = None", b"answer = 150")
+    rewrite(kit / FIRST, b"answer = None", b"answer = ...")
+    look = copying._holder
+
+    def overtaken_after_looking(*arguments):
+        found = look(*arguments)
+        monkeypatch.setattr(copying, "_holder", look)
+        copy_course(course, update=True)
+        return found
+
+    monkeypatch.setattr(copying, "_holder", overtaken_after_looking)
+    copy_course(course, update=True)
+    assert len(list(course.rglob("*.new*"))) == edited
