@@ -21,17 +21,17 @@ class AmbiguousFileError(ValueError):
 class Reading:
     """The arguments of `read_table`, and what has been found so far."""
 
-    sheet: str | int | None
-    header_row: int | None
-    separator: str | None
-    encoding: str | None
-    decimal: str | None
-    day_first: bool | None
-    day_numbers: str | None
-    text: Sequence[str]
-    missing: Sequence[Any]
-    skip_rows: Sequence[int]
-    trim: bool
+    sheet: str | int | None = None
+    header_row: int | None = None
+    separator: str | None = None
+    encoding: str | None = None
+    decimal: str | None = None
+    day_first: bool | None = None
+    day_numbers: str | None = None
+    text: Sequence[str] = ()
+    missing: Sequence[Any] = ()
+    skip_rows: Sequence[int] = ()
+    trim: bool = True
     kind: str = "text"
     point_is_usual: bool = False  # the format makes 1.234 a decimal unless its column says not
     marks: dict[str, str] = field(default_factory=dict)  # each column's habitual decimal mark
@@ -40,6 +40,8 @@ class Reading:
     column_notes: dict[str, list[str]] = field(default_factory=dict)
     doubts: list[Doubt] = field(default_factory=list)
     left_out: list[dict[str, Any]] = field(default_factory=list)
+    row_numbers: Any = None  # the file's number for each row of the table, counted from 1
+    possible_totals: list[int] = field(default_factory=list)  # rows that were kept, by that number
 
     def doubt(self, code: str, sentence: str) -> None:
         self.doubts.append(Doubt(code, sentence))

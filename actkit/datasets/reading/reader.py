@@ -81,15 +81,7 @@ def read_table(
         missing=_checked_marks(missing),
         trim=arguments.one_of("trim", trim, [True, False]),
     )
-    content, own_name = sources.content_of(source)
-    name = name or own_name
-    try:
-        frame = records.finish(_table(content, reading), reading)
-    except ValueError as error:
-        message = f"Cannot read {repr(name) if name else 'the file'}: {error}"
-        if isinstance(error, AmbiguousFileError):
-            raise AmbiguousFileError(message, error.argument, error.choices) from None
-        raise ValueError(message) from error.__cause__
+    frame = read(source, reading, name)
     notes = reading.all_notes()
     doubts = list(dict.fromkeys(reading.doubts))
     frame.attrs = {"notes": notes + doubts, "left_out": reading.left_out}
@@ -100,6 +92,19 @@ def read_table(
         print("\n".join(notes).encode(console, "backslashreplace").decode(console))
     warn(*doubts)
     return frame
+
+
+def read(source: Any, reading: Reading, name: str | None = None) -> pd.DataFrame:
+    """Return the table in silence. What was found on the way is left in `reading`."""
+    content, own_name = sources.content_of(source)
+    name = name or own_name
+    try:
+        return records.finish(_table(content, reading), reading)
+    except ValueError as error:
+        message = f"Cannot read {repr(name) if name else 'the file'}: {error}"
+        if isinstance(error, AmbiguousFileError):
+            raise AmbiguousFileError(message, error.argument, error.choices) from None
+        raise ValueError(message) from error.__cause__
 
 
 def _table(content: bytes | str, reading: Reading) -> pd.DataFrame:

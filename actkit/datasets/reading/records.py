@@ -32,6 +32,7 @@ def finish(raw: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         reading.column_notes |= {name: [] for name in texts}
         typed = typed.loc[raw.index]
         typed[texts] = columns.convert(raw[texts], reading)
+    reading.row_numbers = typed.index
     finished = {name: _whole(values, reading) for name, values in typed.items()}
     return pd.DataFrame(finished, copy=False)
 

@@ -45,7 +45,7 @@ def find(typed: pd.DataFrame, reading: Reading) -> list[int]:
     if proved and _may_be_total_losses(typed, proved):
         proved, alike = [], proved + alike
     if kept := sorted({*alike, *odd} - {*proved}):
-        rows = typed.index[kept].tolist()
+        rows = reading.possible_totals = typed.index[kept].tolist()
         cells = [shown(typed.iloc[row].dropna()) for row in kept[:3]]
         reading.doubt(
             "possible_total",
