@@ -18,15 +18,24 @@ from actkit.fitting._search.optimiser import (
     maximise_many,
     positive_inverse,
 )
+from actkit.fitting._search.profile import profile_interval
 from actkit.fitting._search.quasi_newton import maximise_sparingly
 from actkit.fitting._search.search import Optimum, ascend
 from actkit.fitting.estimation import with_file_checked
-from actkit.fitting.fit import Fit, fit_checked, fit_quietly
+from actkit.fitting.fit import (
+    Fit,
+    brief_doubts,
+    fit_checked,
+    fit_quietly,
+    model_of,
+    observations_of,
+    optimum_of,
+    parameters_at,
+)
 from actkit.fitting.intervals import TAPER_FROM
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Family, Model, specify
 from actkit.fitting.observations import Observations, observe
 from actkit.fitting.prediction import hazards, residuals
-from actkit.fitting.profile import profile_interval
 from actkit.fitting.redrawing import Redrawable, Surface
 from actkit.fitting.result import Result

@@ -226,6 +226,31 @@ class Fit(Result):
         return table
 
 
+def model_of(fit: Fit) -> Model:
+    """What was asked for: the family, its fixed parameters and its formulas."""
+    return fit._model
+
+
+def observations_of(fit: Fit) -> Observations:
+    """The rows that were fitted, with how each was recorded."""
+    return fit._data
+
+
+def optimum_of(fit: Fit) -> Optimum:
+    """Where the search ended, in the optimiser's working coordinates."""
+    return fit._optimum
+
+
+def parameters_at(fit: Fit, points: Floats, rows: Any = None) -> dict[str, Floats]:
+    """Each parameter by working point and by row of a table (None: the fitted rows)."""
+    return fit._parameters(points, rows)
+
+
+def brief_doubts(fit: Fit) -> str:
+    """The fit's doubts in a few words each, for a table or a caption."""
+    return fit._headlines
+
+
 def fit_quietly(data: Any, family: Any, **options: Any) -> Fit:
     """`ak.fit` without its warnings, or the doubts that need the user's file as it came."""
     return fit_checked(*prepare(data, family, **options))

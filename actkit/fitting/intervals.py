@@ -10,8 +10,8 @@ from actkit.arguments import Floats
 from actkit.doubts import Doubt
 from actkit.fitting._search.delta_method import links_of, values_at
 from actkit.fitting._search.optimum import Optimum
+from actkit.fitting._search.profile import profile_interval
 from actkit.fitting.observations import Observations
-from actkit.fitting.profile import profile_interval
 from actkit.fitting.redrawing import Surface
 
 TAPERED = (

@@ -57,13 +57,17 @@ class Formula:
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """A family to fit, with its `components` if it has any, and the parameters held `fixed`."""
+    """A family to fit, with its `components` if it has any, and the parameters held `fixed`.
+
+    `errors` is the kind of standard error that the fit reports.
+    """
 
     family: Family
     components: tuple[Family, ...]
     fixed: Mapping[str, float]
     parametrisation: Parametrisation
     formulas: tuple[Formula, ...] = ()
+    errors: str = "model"
 
     @property
     def name(self) -> str:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments
-from actkit.arguments import Flags, Floats
+from actkit.arguments import Flags, Floats, Rows
 from actkit.fitting._checks.contradictions import check_rows
 
 PER_ROW = (
@@ -38,12 +38,13 @@ class Observations:
     averages: bool = False
     exposure_name: str = ""
     index: Any = None
+    clusters: Rows | None = None  # each row's cluster, numbered from 0
 
     def __len__(self) -> int:
         return self.values.shape[-1]
 
     def __getitem__(self, rows: Any) -> "Observations":
-        columns = {name: getattr(self, name) for name in PER_ROW}
+        columns = {name: getattr(self, name) for name in (*PER_ROW, "clusters")}
         return replace(
             self, index=None, **{n: c[rows] for n, c in columns.items() if c is not None}
         )

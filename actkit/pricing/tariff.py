@@ -7,8 +7,8 @@ import pandas as pd
 
 from actkit.distributions import GB2, Lognormal
 from actkit.distributions.parametrisation import LOG
-from actkit.fitting import Fit
-from actkit.fitting.formulas import Design, expressions
+from actkit.fitting import Fit, model_of
+from actkit.fitting.formulas import Design, variables
 
 
 def relativities(fit: Fit, confidence: float = 0.95) -> pd.DataFrame:
@@ -49,12 +49,12 @@ def relativities(fit: Fit, confidence: float = 0.95) -> pd.DataFrame:
 
 def _multiplicative(fit: Any) -> tuple[Design, str]:
     """The fit's one design, if its terms multiply the mean, and the prefix of their names."""
-    if not isinstance(fit, Fit) or not fit._model.formulas:
+    if not isinstance(fit, Fit) or not model_of(fit).formulas:
         raise ValueError(
             f"fit must be a regression from ak.fit, not this {type(fit).__name__}. Give ak.fit a "
             "formula= and a table=."
         )
-    model = fit._model
+    model = model_of(fit)
     family, [formula, *others] = model.parametrisation, model.formulas
     on_logs = family.links[formula.parameter] is LOG or model.family in (Lognormal, GB2)
     if (
@@ -73,7 +73,7 @@ def _multiplicative(fit: Any) -> tuple[Design, str]:
 
 def _title(factor: str, design: Design) -> str:
     """A factor's name without its C(...), if that leaves no doubt."""
-    [first, *others] = expressions.variables(factor)
+    [first, *others] = variables(factor)
     plain = factor.replace("`", "") in (first, f"C({first})")
     title = first if plain and not others and first not in design.columns else factor
     return "C(Base)" if title == "Base" else title

@@ -10,7 +10,17 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit import distributions as d
 from actkit.doubts import Doubt, warn
-from actkit.fitting import Family, Fit, Model, fit_checked, observe, specify, with_file_checked
+from actkit.fitting import (
+    Family,
+    Fit,
+    Model,
+    brief_doubts,
+    fit_checked,
+    observe,
+    optimum_of,
+    specify,
+    with_file_checked,
+)
 from actkit.fitting.formulas import as_table
 
 SIZE_FAMILIES = (d.Exponential, d.Gamma, d.Weibull, d.Lognormal, d.Pareto, d.Burr, d.GB2)
@@ -31,6 +41,7 @@ def compare(
     upper: ArrayLike | None = None,
     rounded_to: ArrayLike | None = None,
     right_truncation: ArrayLike | None = None,
+    time: Any = None,
 ) -> pd.DataFrame:
     """Fit each family to the same data, and rank them by AIC with the best first.
 
@@ -83,30 +94,32 @@ def compare(
             refusals.append(refusal)
             rows.append(row | {"note": f"not fitted: {refusal}"})
             continue
-        row |= {"n_params": fitted.n_params, "note": fitted._headlines}
-        if fitted._optimum.comparable:
+        row |= {"n_params": fitted.n_params, "note": brief_doubts(fitted)}
+        if optimum_of(fitted).comparable:
             row |= {"loglik": fitted.loglik, "aic": fitted.aic, "bic": fitted.bic}
         rows.append(row)
         fits.append(fitted)
     if len(refusals) == len(models) or (refusals and np.ptp(observations.values) == 0):
         raise refusals[0]
-    warn(*_about_the_data(fits, table))
+    warn(*_about_the_data(fits, table, time))
     columns = ["family", "n_params", "loglik", "aic", "delta_aic", "bic", "note"]
     ranks = pd.DataFrame(rows, columns=columns).set_index("family").astype({"n_params": "Int64"})
     ranks["delta_aic"] = ranks["aic"] - ranks["aic"].min()
     return ranks.sort_values("aic", kind="stable")
 
 
-def _about_the_data(fits: list[Fit], table: pd.DataFrame | None) -> list[Doubt]:
+def _about_the_data(fits: list[Fit], table: pd.DataFrame | None, time: Any) -> list[Doubt]:
     """A family that is decisively beaten may blame a deductible for its own faults."""
-    best = min(fits, key=lambda fitted: (not fitted._optimum.comparable, fitted.aic))
+    best = min(fits, key=lambda fitted: (not optimum_of(fitted).comparable, fitted.aic))
     notes = tuple(
         note
         for fitted in fits
         for note in fitted.notes
         if note.code != "truncated" or fitted.aic <= best.aic + 10
     )
-    doubts = {note.code: note for note in with_file_checked(best._optimum, notes, table)}
+    doubts = {
+        note.code: note for note in with_file_checked(optimum_of(best), notes, table, time=time)
+    }
     return [doubts[code] for code in _OF_THE_DATA if code in doubts]
 
 

@@ -5,12 +5,14 @@ censored: known only to be at least x. So the likelihood is
 
     L = product over exact rows of f(x) / S(t)  *  product over censored rows of S(x) / S(t).
 
-`log_likelihood` is that formula, and `fit` finds the parameters that maximise it. The search, and
-the same formula for many points and for other kinds of row, are in `actkit.fitting`.
+`log_likelihood` is the reference: that formula, written to be read. `fit` maximises the same
+quantity with the faster code of `actkit/fitting/likelihood.py`, which also gives its derivatives
+and handles other kinds of row. A test checks that the two agree for every family of claim sizes.
 """
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -19,7 +21,7 @@ from numpy.typing import ArrayLike
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
 from actkit.doubts import warn
-from actkit.fitting import Family, Fit, fit_quietly, observe, with_file_checked
+from actkit.fitting import Family, Fit, fit_quietly, observe, optimum_of, with_file_checked
 
 
 def log_likelihood(
@@ -61,6 +63,7 @@ def fit(
     upper: ArrayLike | None = None,
     rounded_to: ArrayLike | None = None,
     right_truncation: ArrayLike | None = None,
+    time: Any = None,
 ) -> Fit:
     """Fit a family of distributions, or a regression, to losses or counts by maximum likelihood.
 
@@ -87,6 +90,8 @@ def fit(
     upper : makes a row the band (data, upper]. A row with upper equal to data stays exact.
     rounded_to : the values were rounded to the nearest multiple of this.
     right_truncation : the level above which a value was not recorded at all.
+    time : the date or year of each row, used only to check for a trend. By default the check uses
+        a column of `table`, or an index, that holds dates or years. False turns the check off.
 
     >>> from actkit.distributions import Exponential
     >>> fitted = fit([150, 300, 1000], Exponential, truncation=100, censored=[0, 0, 1])
@@ -109,6 +114,8 @@ def fit(
         rounded_to=rounded_to,
         right_truncation=right_truncation,
     )
-    fitted = replace(fitted, notes=with_file_checked(fitted._optimum, fitted.notes, table))
+    fitted = replace(
+        fitted, notes=with_file_checked(optimum_of(fitted), fitted.notes, table, time=time)
+    )
     warn(*fitted.notes)
     return fitted

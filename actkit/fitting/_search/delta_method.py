@@ -47,7 +47,7 @@ def jacobian_at(likelihood: Likelihood, point: Floats) -> Floats:
 
 
 def estimates_at(optimum: Optimum) -> Estimates:
-    """Name the estimates, and carry the inverse of the observed information over to them."""
+    """Name the estimates, and carry the covariance of the point over to them."""
     likelihood, k = optimum.likelihood, optimum.likelihood.k
     eta, slopes, _ = chart(likelihood, optimum.point[None])
     jacobian, reliance = _jacobian(likelihood, eta, slopes)
@@ -56,7 +56,8 @@ def estimates_at(optimum: Optimum) -> Estimates:
     elif optimum.limits:
         jacobian[np.abs(reliance[:, ~optimum.free[:k]]).sum(axis=1) > 0.1] = np.nan
     values = _values(likelihood, optimum.point[None], eta)[0]
-    return Estimates(links_of(likelihood), values, jacobian @ optimum.covariance @ jacobian.T)
+    covariance = jacobian @ optimum.reported_covariance @ jacobian.T
+    return Estimates(links_of(likelihood), values, covariance)
 
 
 def _values(likelihood: Likelihood, points: Floats, baselines: list[Floats]) -> Floats:

@@ -24,6 +24,7 @@ class Optimum:
     loglik: float
     hessian: Floats
     converged: bool
+    adjusted: Floats | None = None  # the covariance under `errors=`, unless that is "model"
 
     @cached_property
     def ends(self) -> list[Limit | None]:
@@ -71,6 +72,11 @@ class Optimum:
         covariance, block = np.zeros_like(self.hessian), np.ix_(self.free, self.free)
         covariance[block] = positive_inverse(-self.hessian[block], 1e-15)
         return covariance
+
+    @property
+    def reported_covariance(self) -> Floats:
+        """The covariance of the point, by the kind of standard error that was asked for."""
+        return self.covariance if self.adjusted is None else self.adjusted
 
     @cached_property
     def distribution(self) -> Distribution:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 
 from actkit.arguments import Floats
 from actkit.distributions import Distribution
-from actkit.fitting import Observations, hazards
+from actkit.fitting import Observations, hazards, observations_of, optimum_of
 from actkit.severity.plots.residuals import draw_residuals
 from actkit.ui import style
 from actkit.ui.style import BLUE, GREY, ORANGE, finish, plain
@@ -27,7 +27,7 @@ def plot_fit(fit: "Fit", ax: Any = None) -> Sequence[Axes]:
     axes = style.panels_or_new(ax, 2, 2)
     if not _has_one_curve(fit):
         return draw_residuals(axes, fit)
-    data, law = fit._data, fit.distribution
+    data, law = observations_of(fit), fit.distribution
     with np.errstate(all="ignore"):
         draw_shape(axes[0], data, law, fit.name)
         draw_tail(axes[1], data, law, fit.name)
@@ -93,7 +93,7 @@ def draw_tail(
 
 def draw_gaps(ax: Axes, fit: "Fit") -> None:
     """A PP plot laid flat, with the band that holds 95% of gaps under a known distribution."""
-    data, law, optimum = fit._data, fit.distribution, fit._optimum
+    data, law, optimum = observations_of(fit), fit.distribution, optimum_of(fit)
     if data.counts or data.binned:
         points, survival = data.product_limit()
         model, observed = 1 - recorded_sf(data, law, points), 1 - survival
@@ -154,8 +154,8 @@ def _start(data: Observations) -> float:
 
 
 def _has_one_curve(fit: "Fit") -> bool:
-    data, family = fit._data, fit._optimum.likelihood.family
-    if fit._optimum.likelihood.by_row or data.window[1].min() < data.window[1].max():
+    data, family = observations_of(fit), optimum_of(fit).likelihood.family
+    if optimum_of(fit).likelihood.by_row or data.window[1].min() < data.window[1].max():
         return False
     if not data.counts and fit.distribution.cdf(family.lowest) > 0:  # an atom has no density
         return False

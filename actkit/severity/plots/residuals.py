@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from scipy.special import ndtri
 
 from actkit.arguments import Floats
-from actkit.fitting import residuals
+from actkit.fitting import observations_of, optimum_of, residuals
 from actkit.ui.style import BLUE, GREY, ORANGE, finish
 
 if TYPE_CHECKING:
@@ -22,7 +22,7 @@ SEED = 590_271  # unlike any that simulated data is likely to have
 
 def draw_residuals(axes: Sequence[Axes], fit: "Fit") -> Sequence[Axes]:
     """Draw the residuals' histogram and QQ plot, then their level and spread by fitted value."""
-    optimum, data, rng = fit._optimum, fit._data, np.random.default_rng(SEED)
+    optimum, data, rng = optimum_of(fit), observations_of(fit), np.random.default_rng(SEED)
     rows = np.arange(len(data))
     if data.weights is not None:  # Each repeat of a row draws its own residual.
         size = int(np.clip(data.n, len(data), max(MOST_REPEATS, len(data))))
