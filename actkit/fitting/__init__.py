@@ -32,10 +32,10 @@ from actkit.fitting.fit import (
     optimum_of,
     parameters_at,
 )
-from actkit.fitting.intervals import TAPER_FROM
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Family, Model, specify
 from actkit.fitting.observations import Observations, observe
 from actkit.fitting.prediction import hazards, residuals
-from actkit.fitting.redrawing import Redrawable, Surface
+from actkit.fitting.priors import TAPER_FROM
+from actkit.fitting.redrawing import FEWEST_ROWS, Redrawable, Surface, little_data
 from actkit.fitting.result import Result

@@ -25,6 +25,7 @@ from actkit.fitting.goodness.nested_tests import nested_test
 from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
 from actkit.fitting.redrawing import Surface
+from actkit.fitting.resampling import Bootstrap
 from actkit.fitting.result import Result
 
 
@@ -207,8 +208,15 @@ class Fit(Result):
         moved = replace(self._optimum, point=point)
         return replace(self, _optimum=moved, _estimates=self._estimates._replace(values=values))
 
+    @cached_property
+    def _bootstrap(self) -> Bootstrap:
+        return Bootstrap.of(self._optimum)
+
+    def _doubts_about_size(self) -> Sequence[Doubt]:
+        return self._bootstrap.doubts()
+
     def _resampled(self, rng: np.random.Generator) -> Self:
-        data = intervals.resampled(self._data, rng)
+        data = self._bootstrap.sample(rng)
         optimum, estimates, notes = estimate(self._model, data, like=self._optimum)
         return replace(self, _optimum=optimum, _estimates=estimates, notes=notes)
 

@@ -1,4 +1,4 @@
-"""The uncertainty of a fit: its likelihood surface and prior, profiles, and resampled rows."""
+"""The uncertainty of a fit: its likelihood surface, and its profile intervals."""
 
 from dataclasses import replace
 from typing import Any
@@ -11,42 +11,21 @@ from actkit.doubts import Doubt
 from actkit.fitting._search.delta_method import links_of, values_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.profile import profile_interval
-from actkit.fitting.observations import Observations
+from actkit.fitting.priors import default_prior
 from actkit.fitting.redrawing import Surface
-
-TAPERED = (
-    "flat in the logs of the shapes and the scale, but tapering off towards each limit of the "
-    "family, where the likelihood does not"
-)
-TAPER_FROM = 2.0
 
 
 def surface(optimum: Optimum) -> Surface:
     """The likelihood around its maximum, with a prior under which the posterior is proper."""
     likelihood = optimum.likelihood
-    axes, k = likelihood.coordinates.axes, likelihood.k
-
-    def tapered(*point: Floats) -> Any:
-        roads = [
-            side * w - TAPER_FROM
-            for axis, w in zip(axes, point, strict=True)
-            for side, limit in ((-1, axis.at_low), (1, axis.at_high))
-            if limit
-        ]
-        return -np.logaddexp(0, roads).sum(axis=0) if roads else 0.0
-
-    words, density = likelihood.coordinates.prior or (TAPERED, tapered)
-
-    def log_prior(points: Floats) -> Floats:
-        return np.zeros(len(points)) + density(*points[:, :k].T)  # type: ignore[misc]
+    words, log_prior = default_prior(optimum)
 
     def loglik(points: Floats) -> Floats:
         inside = ((points >= likelihood.lower) & (points <= likelihood.upper)).all(axis=1)
         return np.where(inside, likelihood.values(points), -np.inf)
 
-    words += ", and flat in the coefficients" * bool(likelihood.model.formulas)
     bounds = likelihood.lower, likelihood.upper
-    return Surface(optimum.point, optimum.hessian, *bounds, loglik, words, density and log_prior)
+    return Surface(optimum.point, optimum.hessian, *bounds, loglik, words, log_prior)
 
 
 def interval(
@@ -83,13 +62,3 @@ def interval(
             sentence = f"The {side} end of the interval lies at the edge of the family"
             doubts.append(Doubt("at_limit", f"{sentence}: {limits[0].sentence}."))
     return float(ends[0]), float(ends[1]), doubts
-
-
-def resampled(data: Observations, rng: np.random.Generator) -> Observations:
-    """A bootstrap sample, as new weights for the same rows."""
-    weights = data.frequencies
-    if (weights % 1 == 0).all():
-        return replace(data, weights=rng.multinomial(data.n, weights / data.n).astype(float))
-    return replace(
-        data, weights=weights * rng.multinomial(len(data), np.full(len(data), 1 / len(data)))
-    )

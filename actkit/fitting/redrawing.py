@@ -6,6 +6,9 @@ from typing import NamedTuple, Protocol, Self, runtime_checkable
 import numpy as np
 
 from actkit.arguments import Floats
+from actkit.doubts import Doubt
+
+FEWEST_ROWS = 20  # behind each estimate, for a bootstrap or normal interval to be trusted
 
 
 class Surface(NamedTuple):
@@ -31,6 +34,7 @@ class Redrawable(Protocol):
 
     A fit whose specification was itself chosen from the data, as a suggested threshold is, also
     has `_alternatives()`: pairs of a weight and a fit, from which each draw first picks one.
+    A fit that can judge the size of its data better than by its `n` has `_doubts_about_size()`.
     """
 
     def _surfaces(self) -> Sequence[Surface]:
@@ -41,3 +45,13 @@ class Redrawable(Protocol):
 
     def _resampled(self, rng: np.random.Generator) -> Self:
         """The same model fitted to a bootstrap sample of the rows. Its doubts stay in `notes`."""
+
+
+def little_data(amount: str) -> Doubt:
+    """The doubt about an interval when some estimate rests on only this `amount` of data."""
+    return Doubt(
+        "little_data",
+        f"An estimate rests on {amount}. With so little data, the bootstrap and the normal "
+        "approximation give too narrow an interval for any figure that depends on that estimate. "
+        "Use method='posterior'.",
+    )

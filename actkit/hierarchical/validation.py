@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes, warn
-from actkit.fitting import Fit
+from actkit.fitting import Fit, model_of
 from actkit.hierarchical.layers import Sizes
 from actkit.hierarchical.model import HierarchicalModel
 
@@ -53,7 +53,7 @@ def compare_fits(fits: Mapping[str, Any]) -> pd.DataFrame:
 
 def _kind(fitted: Any) -> str:
     if isinstance(fitted, Fit):
-        return "Counts" if fitted._model.counts else "Severity"
+        return "Counts" if model_of(fitted).counts else "Severity"
     if isinstance(fitted, Sizes):
         return "Severity"
     if isinstance(fitted, HierarchicalModel):

@@ -5,7 +5,7 @@ sure that is, draw parameters t_1, ..., t_n that the data finds about as plausib
 interval from the quantiles of g(t_1), ..., g(t_n). The three methods differ only in the draw:
 
     normal      t ~ N(fitted t, inverse of the observed information)
-    bootstrap   t = the estimate from a resample of the rows
+    bootstrap   t = the estimate from a resample of the rows, or from new values if rows are few
     posterior   t ~ prior(t) x likelihood(t)
 """
 
@@ -13,7 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 from actkit import arguments
-from actkit.doubts import warn
+from actkit.doubts import Doubt, warn
 from actkit.uncertainty._draws.evaluation import as_figure, evaluate
 from actkit.uncertainty._draws.parameters import redraw
 from actkit.uncertainty._draws.usage import doubts_about_usage
@@ -69,4 +69,7 @@ def propagate(
 
     result = Uncertainty(estimate, outcomes, draws)
     warn(*result.notes)
+    # The fits raised their own doubts when they were made, so these are only shown.
+    inherited = [note for fit in fits for note in fit.notes if isinstance(note, Doubt)]
+    result.notes = tuple(dict.fromkeys([*result.notes, *inherited]))
     return result

@@ -26,7 +26,8 @@ class Uncertainty(display.Shown):
     """What `ak.propagate` returns. `estimate` is the figure at the fitted parameters.
 
     `values` holds the figure for every draw, NaN where it failed: an array, or a DataFrame with a
-    column for each figure if the function returns a Series. `notes` holds the doubts.
+    column for each figure if the function returns a Series. `notes` holds the doubts, including
+    those of the fits.
     """
 
     def __init__(self, estimate: Any, outcomes: list[Outcome], draws: Draws) -> None:

@@ -14,6 +14,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
 from actkit.fitting import (
+    FEWEST_ROWS,
     Evaluate,
     Maximum,
     Result,
@@ -160,6 +161,11 @@ class DefaultFit(Result):
         return replace(self, **_params(points[0]))  # type: ignore[arg-type]
 
     def _resampled(self, rng: np.random.Generator) -> "DefaultFit":
+        if self.n < FEWEST_ROWS:  # Too few years to resample, so new ones are drawn from the fit.
+            economy = np.sqrt(self.rho) * rng.standard_normal(self.n)
+            rates = ndtr((ndtri(self.default_prob) - economy) / np.sqrt(1 - self.rho))
+            defaults = rng.binomial(self.firms.astype(int), rates)
+            return _fitted(*checked_history(defaults, self.firms))
         years = rng.integers(self.n, size=self.n)
         return _fitted(*checked_history(self.defaults[years], self.firms[years]))
 

@@ -1,5 +1,6 @@
 """Check a loan book's columns, and bring them to one length."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.doubts import Doubt, warn
 from actkit.vasicek.one_factor import HIGHEST_RHO
 
 
@@ -54,6 +56,14 @@ def _checked(name: str, given: Any) -> Floats:
     if name != "ead":
         cure = f"The largest is {values.max():g}. If these are percentages, divide them by 100."
         arguments.refuse_rows(name, given, values > 1, "is above 1", cure)
+        heading = arguments.name_of(given, "")
+        if re.search(r"%|per ?cent|pct", str(heading), re.IGNORECASE):
+            sentence = (
+                f"{name} comes from the column {heading!r}, whose name suggests percentages, but "
+                f"its values were read as fractions: {values.max():g} means {values.max():.0%}. If "
+                "they are percentages, divide them by 100. In either case, rename the column."
+            )
+            warn(Doubt("percentages", sentence))
     if name == "rho":
         problem = f"is above {HIGHEST_RHO}"
         arguments.refuse_rows(name, given, values > HIGHEST_RHO, problem, "Lower it.")

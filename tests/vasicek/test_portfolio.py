@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from actkit.vasicek import Portfolio, paper_portfolio
+from tests.doubting import doubted
 
 
 @pytest.fixture
@@ -121,3 +122,11 @@ def test_the_exact_distribution_can_show_its_progress(monkeypatch):
     book.contributions(progress=True)
     book.replace().exact(progress=False)
     assert [bar["unit"].strip() for bar in bars] == ["economies"] * 2
+
+
+def test_a_column_headed_as_percentages_is_doubted():
+    loans = pd.DataFrame({"PD (%)": [0.5, 0.2], "ead": [1, 2]})
+    with doubted("percentages"):
+        Portfolio.from_table(loans, default_prob="PD (%)", lgd=0.5, rho=0.1)
+    book = Portfolio.from_table(loans.assign(pd=loans["PD (%)"] / 100), lgd=0.5, rho=0.1)
+    assert book.expected_loss() == pytest.approx(0.0045)

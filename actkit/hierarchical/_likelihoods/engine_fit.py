@@ -5,7 +5,15 @@ from typing import Any
 import numpy as np
 
 from actkit.arguments import Flags, Floats
-from actkit.fitting import Likelihood, Optimum, estimates_at, fit_quietly, jacobian_at, values_at
+from actkit.fitting import (
+    Likelihood,
+    Optimum,
+    estimates_at,
+    fit_quietly,
+    jacobian_at,
+    optimum_of,
+    values_at,
+)
 
 
 def fitted(layer: str, data: Floats, family: Any, **options: Any) -> tuple[Optimum, list[Any]]:
@@ -14,7 +22,7 @@ def fitted(layer: str, data: Floats, family: Any, **options: Any) -> tuple[Optim
         fit = fit_quietly(data, family, **options)
     except ValueError as error:
         raise ValueError(f"In the {layer}: {error}") from None
-    return fit._optimum, list(fit.notes)
+    return optimum_of(fit), list(fit.notes)
 
 
 class Reading:

@@ -63,8 +63,8 @@ class _Task:
         return [self._one(index) for index in indices]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # The standard pickle cannot send a lambda, or a function written in a notebook.
-        return _unpack, (cloudpickle.dumps(self.function), self.draws, self.like)
+        # The standard pickle cannot send a lambda, or a function or family written in a notebook.
+        return _unpack, (cloudpickle.dumps((self.function, self.draws, self.like)),)
 
     def _one(self, index: int) -> Outcome:
         with collect_doubts() as doubts, np.errstate(all="ignore"):
@@ -100,8 +100,8 @@ class _Task:
         return np.asarray(figure)
 
 
-def _unpack(function: bytes, draws: Draws, like: Any) -> _Task:
-    return _Task(cloudpickle.loads(function), draws, like)
+def _unpack(task: bytes) -> _Task:
+    return _Task(*cloudpickle.loads(task))
 
 
 def _has_infinite_mean(fit: Any) -> bool:

@@ -8,12 +8,12 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes
-from actkit.fitting import Redrawable, Surface
-from actkit.uncertainty._draws.metropolis import HIGHEST_R_HAT, Chains, sample_posterior
+from actkit.fitting import FEWEST_ROWS, Redrawable, Surface, little_data
+from actkit.uncertainty._draws.metropolis import Chains
+from actkit.uncertainty._draws.posterior import IMPROPER, draw_posterior, unsettled
 
 UNSOUND = {"not_converged", "no_maximum"}
 FLAT = 1e-6  # less information than this, in a working coordinate, is none
-WIDEST_START = 2.0  # the standard deviation with which chains start along a flat direction
 
 
 @dataclass
@@ -59,11 +59,13 @@ def redraw(
         )
     draws = Draws(method, n, [list(distinct).index(id(fit)) for fit in fits])
     draws.plans = [_plan(fit, draws, rng, progress) for fit in distinct.values()]
-    if any(UNSOUND & codes(getattr(fit, "all_notes", fit.notes)) for fit in fits):
+    if any(UNSOUND & codes(fit.notes) for fit in fits):
         sentence = "A fit is not a regular maximum (see its notes), so the interval is rough."
         draws.notes.append(Doubt("not_converged", sentence))
-    if unsettled := [chains for chains in draws.chains if not chains.converged]:
-        draws.notes.append(_unsettled(unsettled))
+    if method != "posterior":
+        draws.notes += [doubt for fit in fits for doubt in _doubts_about_size(fit)]
+    if not all(chains.converged for chains in draws.chains):
+        draws.notes.append(unsettled([chains for chains in draws.chains if not chains.converged]))
     draws.priors, draws.notes = list(dict.fromkeys(draws.priors)), list(dict.fromkeys(draws.notes))
     return draws
 
@@ -89,22 +91,8 @@ def _points(
         return np.empty((n, 0))
     if draws.method == "normal":
         return _normal(surface, n, draws, rng)
-
-    def log_posterior(points: Floats) -> Floats:
-        assert surface.loglik is not None
-        heights = np.zeros(len(points))
-        with np.errstate(all="ignore"):
-            if surface.log_prior is not None:
-                heights += surface.log_prior(points)
-            inside = ((points >= surface.lower) & (points <= surface.upper)).all(axis=1)
-            inside &= heights > -np.inf
-            if inside.any():
-                heights[inside] += surface.loglik(points[inside])
-        return np.where(inside & np.isfinite(heights), heights, -np.inf)
-
-    curvatures, axes = np.linalg.eigh(np.nan_to_num(-surface.hessian))
-    covariance = (axes / np.maximum(np.abs(curvatures), WIDEST_START**-2)) @ axes.T
-    chains = sample_posterior(log_posterior, surface.point, covariance, n, rng, progress)
+    chains, proper = draw_posterior(surface, n, rng, progress)
+    draws.notes += [] if proper else [IMPROPER]
     draws.priors.append(surface.prior)
     draws.chains.append(chains)
     return chains.points
@@ -129,11 +117,7 @@ def _normal(surface: Surface, n: int, draws: Draws, rng: np.random.Generator) ->
     return np.clip(points, surface.lower, surface.upper)
 
 
-def _unsettled(chains: list[Chains]) -> Doubt:
-    return Doubt(
-        "chains_not_converged",
-        f"The posterior's chains did not converge: R-hat is {max(c.r_hat for c in chains):.2f} "
-        f"(it should be under {HIGHEST_R_HAT}), and the draws are worth about "
-        f"{min(c.effective_draws for c in chains):,.0f} independent ones. The data probably does "
-        "not pin down every parameter. Fit a simpler family, or use method='bootstrap'.",
-    )
+def _doubts_about_size(fit: Any) -> Sequence[Doubt]:
+    if hasattr(fit, "_doubts_about_size"):
+        return fit._doubts_about_size()
+    return [little_data(f"fewer than {FEWEST_ROWS} rows")] if fit.n < FEWEST_ROWS else []
