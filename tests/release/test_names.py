@@ -10,7 +10,10 @@ from pathlib import Path
 import pytest
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "names_0.1.0.json").read_text(encoding="utf-8"))
+RELEASES = {
+    path.stem.removeprefix("names_"): json.loads(path.read_text(encoding="utf-8"))
+    for path in sorted(HERE.glob("names_*.json"))
+}
 parameters = runpy.run_path(str(HERE / "surface.py"))["parameters"]
 BY_POSITION = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
@@ -42,10 +45,10 @@ def breaks(path, released):
             yield f"now requires {argument}"
 
 
-@pytest.mark.parametrize("module", sorted({path.split(":")[0] for path in RELEASED}))
-def test_released_names_keep_their_signatures(module):
-    paths = [path for path in RELEASED if path.startswith(f"{module}:")]
-    assert [f"{path} {why}" for path in paths for why in breaks(path, RELEASED[path])] == []
+@pytest.mark.parametrize("release", RELEASES)
+def test_released_names_keep_their_signatures(release):
+    names = RELEASES[release]
+    assert [f"{path} {why}" for path in names for why in breaks(path, names[path])] == []
 
 
 def test_a_break_is_noticed():
