@@ -30,6 +30,17 @@ def pytest_addoption(parser):
     parser.addoption(
         "--no-skips", action="store_true", help="fail any test that would have been skipped"
     )
+    parser.addoption(
+        "--write-skipped", metavar="FILE", help="list the skipped tests, for `pytest @FILE`"
+    )
+
+
+def pytest_terminal_summary(terminalreporter, config):
+    if path := config.getoption("--write-skipped"):
+        skipped = (report.nodeid for report in terminalreporter.stats.get("skipped", ()))
+        # A notebook's cells cannot run apart.
+        names = dict.fromkeys(re.sub(r"(?<=\.ipynb)::.*", "", name) for name in skipped)
+        Path(path).write_text("".join(f"{name}\n" for name in names), encoding="utf-8")
 
 
 def absence(name):
@@ -79,9 +90,17 @@ def pytest_collection_modifyitems(items):
                 cell.add_marker(pytest.mark.skip(reason=reason))
 
 
-@pytest.hookimpl(wrapper=True)
-def pytest_runtest_makereport(item):
-    report = yield
-    if report.skipped and item.config.getoption("--no-skips"):
+def failed_if_skipped(report, config):
+    if report.skipped and not hasattr(report, "wasxfail") and config.getoption("--no-skips"):
         report.outcome, report.longrepr = "failed", f"Skipping is not allowed: {report.longrepr[2]}"
     return report
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    return failed_if_skipped((yield), item.config)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report(collector):
+    return failed_if_skipped((yield), collector.config)
