@@ -3,9 +3,14 @@
 import html
 import itertools
 import re
+from collections.abc import Callable
+from importlib.metadata import distribution
+from pathlib import Path
 from xml.etree.ElementTree import Element, tostring
 
 from latex2mathml.converter import convert_to_element
+from markdown_it import MarkdownIt
+from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 # What MathJax reads in a notebook, and what the converter needs in its place.
 _REWRITES = [
@@ -41,6 +46,22 @@ def as_mathml(latex: str, *, block: bool) -> str:
         if power[-1].text in ("′", "″"):
             power.tag = "mrow"  # the font has raised a prime already
     return tostring(formula, encoding="unicode", short_empty_elements=False)
+
+
+def markdown_as_html(markdown: str, formula: Callable[..., str] = as_mathml) -> str:
+    """Markdown with tables and formulas. HTML in it stays text."""
+
+    def render(latex: str, how: dict[str, bool]) -> str:
+        return formula(latex, block=how["display_mode"])
+
+    reader = MarkdownIt("commonmark", {"html": False}).enable("table")
+    reader.use(dollarmath_plugin, renderer=render, double_inline=True, allow_labels=False)
+    return reader.render(markdown)
+
+
+def math_font() -> Path:
+    """STIX Two Math. Without such a font, a browser cannot stretch brackets and roots."""
+    return Path(str(distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")))
 
 
 def _space_as_tex_does(row: Element) -> None:

@@ -12,7 +12,8 @@ NUMBER = r"\d+(?:\.\d+)?"
 FUNCTIONS = {
     r"\ln": math.log, r"\log": math.log, r"\exp": math.exp, r"\Gamma": math.gamma, r"\min": min,
     r"\max": max, r"\PhiInverse": special.ndtri, r"\Phi": special.ndtr, r"\sin": math.sin,
-    r"\arcsin": math.asin, r"\phi": lambda z: math.exp(-z * z / 2) / math.sqrt(2 * math.pi),
+    "G": special.gammainc, r"\arcsin": math.asin,
+    r"\phi": lambda z: math.exp(-z * z / 2) / math.sqrt(2 * math.pi),
 }  # fmt: skip
 REWRITES = [
     (r"\{,\}", ""), (r"\\Phi\^\{-1\}", r"\\PhiInverse"), (r"\\varphi", r"\\phi"),

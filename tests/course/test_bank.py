@@ -16,11 +16,9 @@ from actkit.course.exercises import LESSONS_WITH_PROBLEMS, bank_of, find, proofs
 from actkit.course.mathml import as_mathml
 from actkit.ui.exercise import FORMULA, prose, with_options
 from actkit.ui.marking import Calculation, Judgement, Parts
+from tests.course.arithmetic import chains, false_equations, numbers_in
 
 ROOT = Path(__file__).parents[2]
-arithmetic = runpy.run_path(str(Path(__file__).with_name("arithmetic.py")))
-chains, false_equations = arithmetic["chains"], arithmetic["false_equations"]
-numbers_in = arithmetic["numbers_in"]
 workbook = runpy.run_path(str(ROOT / "tools" / "workbooks.py"))["workbook"]
 LABELS = [label for lesson in LESSONS_WITH_PROBLEMS for label in ak.problems(lesson)]
 

@@ -3,7 +3,6 @@
 import shutil
 import sys
 import tempfile
-from importlib.metadata import distribution
 from pathlib import Path
 
 from sphinx.application import Sphinx
@@ -11,10 +10,10 @@ from sphinx.util.console import nocolor
 from sphinx.util.docutils import docutils_namespace, patch_docutils
 
 from actkit import __version__
+from actkit.course.mathml import math_font
 from actkit.course.site import sources
 
 _MARK = ".actkit-site"
-_FONT = "ziamath/fonts/STIXTwoMath-Regular.ttf"
 _SETTINGS = {
     "project": "actkit",
     "release": __version__,
@@ -62,9 +61,7 @@ def build_site(folder: Path) -> Path:
     with tempfile.TemporaryDirectory() as scratch:
         source, built = Path(scratch, "source"), Path(scratch, "html")
         sources.write_sources(source)
-        shutil.copyfile(
-            str(distribution("ziamath").locate_file(_FONT)), source / "_static/math.ttf"
-        )
+        shutil.copyfile(math_font(), source / "_static/math.ttf")
         nocolor()
         with patch_docutils(), docutils_namespace():
             Sphinx(

@@ -1,0 +1,1 @@
+"""`actkit exam`: problem sheets and exam papers from the bank, with their marking schemes."""
