@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     )
     from actkit.aggregate import compound
     from actkit.arguments import column
-    from actkit.course import check, problems
+    from actkit.course import check, practice, problems
     from actkit.datasets import read_table
     from actkit.distributions import (
         GB2,
@@ -61,8 +61,9 @@ __all__ = [
     "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "Spliced",
     "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "check", "column",
     "compare", "compound", "course", "credibility", "datasets", "evt", "fit", "hierarchical",
-    "ignore_doubts", "moments", "pricing", "problems", "propagate", "read_table", "reinsurance",
-    "risk_table", "severity", "show_doubts", "ui", "uncertainty", "use_style", "vasicek",
+    "ignore_doubts", "moments", "practice", "pricing", "problems", "propagate", "read_table",
+    "reinsurance", "risk_table", "severity", "show_doubts", "ui", "uncertainty", "use_style",
+    "vasicek",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(
@@ -89,5 +90,5 @@ __getattr__ = load_on_use(
     uncertainty=["uncertainty", "propagate"],
     pricing=["pricing"],
     credibility=["credibility"],
-    course=["check", "course", "problems"],
+    course=["check", "course", "practice", "problems"],
 )  # fmt: skip

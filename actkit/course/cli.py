@@ -26,6 +26,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         if words[:1] == ["lab"] and not {"-h", "--help"} & set(words):
             return _lab(words[1:])
+        if words[:1] == ["exam"]:  # its own parser, which takes options among the lessons
+            from actkit.course.exams import command
+
+            return command.main(words[1:])
         parser = _parser()
         if not words:
             parser.print_help()
@@ -91,6 +95,7 @@ def _parser() -> argparse.ArgumentParser:
         "--seed", metavar="N", type=int, help="one source notebook, for nbgrader's own commands"
     )
     assign.add_argument("folder", metavar="DIR", type=Path, help="such as week3")
+    command("exam", None, "Write exam papers or problem sheets, with marking schemes")
     grade = command("grade", _grade, "Mark DIR/submitted, and write DIR/grades.csv", _RUNS_CODE)
     grade.add_argument("folder", metavar="DIR", type=Path, help="made by assign --roster")
     grade.add_argument(

@@ -38,6 +38,9 @@ def as_mathml(latex: str, *, block: bool) -> str:
             element.tag = "merror"
         elif re.fullmatch("[Α-Ω]", element.text):
             element.set("mathvariant", "normal")
+        elif element.tag == "mover" and element[-1].text == "&#x000AF;":
+            element[-1].text = "\u0305"  # the font's macron is a tick; this bar covers the letter
+            element.set("accent", "true")
         elif element.tag == "mo" and element.text in ("/", ".", "%", "|"):
             element.attrib |= _TIGHT
     for row in list(formula.iter("mrow")):

@@ -1,81 +1,103 @@
-"""Each lesson's "Your data" section on an awkward file, with only its settings changed."""
+"""Each "Your data" section, and the project, on other files, with only its settings changed.
 
-import ast
+Each notebook has a module in `your_data/`, which holds:
+
+- `book(rng, scale)`: the paths and column names for a clean simulated book, whose amounts are
+  multiplied by `scale`. A DataFrame stands for the path of a file that holds it.
+- `ANSWERS`: expressions in the section's names, each with the power of `scale` that it carries:
+  1 for an amount, and 0 for a probability or a shape.
+- `awkward(table, rng)`: the settings for `awkward_table()`, whose amounts are in `ODD_NAME`.
+"""
+
+import contextlib
+import io
+import re
+from importlib import import_module
 
 import matplotlib.pyplot as plt
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 
 import actkit as ak
 from actkit.course import contents
+from tests.course.sections import sections
+from tests.course.your_data import ODD_NAME
 
-ODD_NAME = "Loss $ <b>दावा</b> $"
-OTHER_SETTINGS = {
-    "02": {"censored_column": None},
-    "12": {"exposure_column": None},
-    "13": {"censored_column": None},
-    "14": {"factors": ["NCD"], "exposure_column": None},
-    "15": {"risk_column": "NCD", "weight_column": None, "period_column": None, "growth": 0},
-}
+NOTEBOOKS = [*contents.lessons(), contents.project()]
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
 
-def save(table, path):
-    """As a continental spreadsheet would, with a title above the header."""
-    text = table.to_csv(index=False, sep=";", decimal=",", lineterminator="\r\n")
-    path.write_bytes(f"Simulated for a test\r\n\r\n{text}".encode("utf-16"))
-    return str(path)
+@pytest.fixture(autouse=True)
+def unseen_figures(monkeypatch):
+    monkeypatch.setattr(plt, "show", lambda: (plt.gcf().draw_without_rendering(), plt.close()))
 
 
-def settings(lesson, folder):
+def inputs_of(path):
+    label = contents.label_of(path)
+    return import_module(f"tests.course.your_data.{'lesson_' * label.isdigit()}{label}")
+
+
+def awkward_table(rng):
     """25 simulated rows with zeros, ties, gaps and amounts in billions."""
-    rng = np.random.default_rng(4)
     amounts = np.round(rng.pareto(2, 25) + 1, 1) * 1e9
     amounts[[2, 9]], amounts[[5, 17]] = 0, np.nan
     table = ak.hierarchical.simulated_portfolio().head(25).reset_index(drop=True)
     table = table.assign(policy=range(25), date=pd.date_range("2018-01-13", periods=25, freq="61D"))
     table["Default Prob"] = rng.choice([0, 0.01, 0.05], 25)
-    table[ODD_NAME] = np.minimum(amounts / 2e9, 1) if lesson in ("07", "09") else amounts
-    if lesson in ("12", "14"):
-        table[ODD_NAME] = np.where(np.isnan(amounts), np.nan, rng.poisson(2, 25))
-    chosen = {"path": save(table, folder / "mine.csv"), "column": ODD_NAME}
-    if lesson == "08":
-        claims = table.assign(policy=rng.integers(25, size=25))[["policy", ODD_NAME]]
-        chosen |= {"claims_path": save(claims, folder / "claims.csv"), "on": ["policy"]}
-        chosen |= {"rating_factors": ["NCD"], "event": None, "claim_type": None}
-    return chosen | OTHER_SETTINGS.get(lesson, {})
+    table[ODD_NAME] = amounts
+    return table
 
 
-def split(lesson):
-    """The lesson's imports and functions, and the code cells of "Your data"."""
-    cells = nbformat.read(lesson, as_version=4).cells
-    start, end = (
-        next(i for i, cell in enumerate(cells) if cell.source.startswith(heading))
-        for heading in ("## Your data", "## Takeaways")
-    )
-    first, *rest = (ast.parse(cell.source) for cell in cells[:start] if cell.cell_type == "code")
-    functions = [node for cell in rest for node in cell.body if isinstance(node, ast.FunctionDef)]
-    # A function whose defaults come from earlier cells belongs to the lesson's own example.
-    functions = [f for f in functions if not any(isinstance(d, ast.Name) for d in f.args.defaults)]
-    setup = compile(ast.Module(first.body + functions, []), lesson.name, "exec")
-    return setup, [cell.source for cell in cells[start:end] if cell.cell_type == "code"]
+def plainly(table):
+    return table.to_csv(index=False).encode()
+
+
+def as_a_continental_spreadsheet(table):
+    text = table.to_csv(index=False, sep=";", decimal=",", lineterminator="\r\n")
+    return f"Simulated for a test\r\n\r\n{text}".encode("utf-16")
+
+
+def run(path, changes, folder, saved=plainly):
+    """The section's names at its end, and what each of its cells printed."""
+    setup, settings, *cells = sections(path)["Your data"]
+    names, printed = {"display": lambda *shown: print(*shown)}, []
+    with plt.rc_context():
+        exec(f"{setup}\n{settings}", names)
+        assert set(changes) <= set(names)
+        for name, value in changes.items():
+            names[name] = value
+            if isinstance(value, pd.DataFrame):
+                names[name] = str(folder / f"{name}.csv")
+                (folder / f"{name}.csv").write_bytes(saved(value))
+        for cell in cells:
+            with contextlib.redirect_stdout(io.StringIO()) as output, ak.show_doubts():
+                exec(cell, names)
+            printed.append(output.getvalue())
+    return names, printed
 
 
 @pytest.mark.filterwarnings("ignore:Glyph .* missing from font")
-@pytest.mark.parametrize("lesson", contents.lessons(), ids=lambda path: path.stem)
-def test_it_runs_and_says_what_it_set_aside(lesson, tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(plt, "show", lambda: plt.gcf().draw_without_rendering())
-    setup, (own_settings, *cells) = split(lesson)
-    names = {"model": ak.hierarchical.singapore()}
-    with plt.rc_context(), ak.show_doubts():
-        exec(setup, names)
-        exec(own_settings, names)
-        changes = settings(lesson.stem[:2], tmp_path)
-        assert set(changes) <= set(names)
-        names |= changes
-        for cell in cells:
-            exec(cell, names)
-    printed = capsys.readouterr().out.lower()
-    assert "aside" in printed
+@each_notebook
+def test_it_runs_on_an_awkward_file_and_says_what_it_left_out(path, tmp_path):
+    rng = np.random.default_rng(4)
+    changes = inputs_of(path).awkward(awkward_table(rng), rng)
+    printed = "".join(run(path, changes, tmp_path, as_a_continental_spreadsheet)[1]).lower()
+    assert "left out" in printed
     assert ODD_NAME.lower() in printed, "read_table names the column whose commas it read"
+
+
+@each_notebook
+def test_it_gives_the_same_answer_in_any_unit_and_says_it_in_words(path, tmp_path):
+    inputs, answers = inputs_of(path), []
+    for scale in (1, 1000, 0.001):
+        changes = inputs.book(np.random.default_rng(5), scale)
+        assert not any(isinstance(value, int | float) for value in changes.values())
+        has_amounts = any(inputs.ANSWERS.values())
+        names, printed = run(path, changes | ({"unit": "florins"} if has_amounts else {}), tmp_path)
+        answers.append([eval(text, names) / scale**power for text, power in inputs.ANSWERS.items()])
+        assert not re.search(r"\de[-+]\d|\bnan\b|\d{5}\.\d", printed[-1])
+        assert re.search(r"(\w+ ){3}.*\.", printed[-1]), "end with a sentence"
+        assert "florins" in printed[-1] or not has_amounts
+    assert answers[0], "name at least one answer"
+    np.testing.assert_allclose(answers[1:], [answers[0]] * 2, rtol=0.01)

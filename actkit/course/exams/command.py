@@ -14,7 +14,6 @@ from actkit import __version__
 from actkit.course import files
 from actkit.course.exams import papers, questions
 
-SUMMARY = "Write exam papers or problem sheets from the bank, with marking schemes"
 _SHORTEST_SAFE_SEED = 10**18
 _RECORD = """Keep this file secret: anyone who has the seed can compute every answer.
 With actkit {version}, this command writes the same papers again:
@@ -99,7 +98,8 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="actkit exam",
         usage="actkit exam LESSON [LESSON ...] [options] DIR\n       actkit exam --from FILE.md DIR",
-        description=f"{SUMMARY}. No file of yours is overwritten.",
+        description="Write exam papers or problem sheets from the bank, with marking schemes. "
+        "No file of yours is overwritten.",
     )
     add = parser.add_argument
     add("words", metavar="LESSON ... DIR", nargs="+",

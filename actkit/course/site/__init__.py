@@ -33,6 +33,7 @@ _SETTINGS = {
     "html_math_renderer": "mathml",
     "html_static_path": ["_static"],
     "html_css_files": ["site.css"],
+    "html_js_files": ["site.js"],
     "html_copy_source": False,
     "html_show_copyright": False,
     "html_use_index": False,

@@ -1,5 +1,6 @@
 """The kit's notebooks, manual and linked modules, as pages for Sphinx to read."""
 
+import html
 import re
 import shutil
 from pathlib import Path
@@ -8,6 +9,7 @@ from urllib.parse import unquote
 
 import nbformat
 from myst_parser.mdit_to_docutils.base import default_slugify
+from nbformat import NotebookNode
 
 from actkit.course import contents
 from actkit.course.copying import course_files
@@ -16,7 +18,9 @@ from actkit.resources import bundled
 _HERE = Path(__file__).parent
 _FRAGMENT = re.compile(r"(\]\((?:[\w./-]+\.(?:md|ipynb))?#)([^)\s]+)")
 _DOWNLOAD = '<p class="download"><a href="{name}" download>Download this notebook</a></p>'
-_MODULE = "---\norphan: true\n---\n# `actkit/{name}`\n\n`````python\n{code}\n`````\n"
+_MODULE = (
+    "---\norphan: true\nnosearch: true\n---\n# `actkit/{name}`\n\n`````python\n{code}\n`````\n"
+)
 
 
 def write_sources(folder: Path) -> None:
@@ -28,7 +32,8 @@ def write_sources(folder: Path) -> None:
     for name, path in contents.linked_modules().items():
         code = path.read_text(encoding="utf-8")
         pages[f"library/{name}.md"] = _MODULE.format(name=name, code=code)
-    pages["_static/site.css"] = (_HERE / "site.css").read_text(encoding="utf-8")
+    for name in ("site.css", "site.js"):
+        pages[f"_static/{name}"] = (_HERE / name).read_text(encoding="utf-8")
     for address, text in pages.items():
         (folder / address).parent.mkdir(parents=True, exist_ok=True)
         (folder / address).write_text(text, encoding="utf-8")
@@ -46,6 +51,7 @@ def write_downloads(site: Path) -> None:
 def _front_page() -> str:
     sections = {
         "lessons": contents.lessons(),
+        "workbooks": contents.workbooks(),
         "cases": [*contents.cases(), contents.project()],
         "manual": contents.manual(),
     }
@@ -71,11 +77,20 @@ def _for_reading(text: str, name: str) -> str:
             heading = [heading, *re.findall(r"^#+ (.*)", cell.source, re.MULTILINE)][-1]
             cell.source = _relinked(cell.source)
         elif cell.cell_type == "code":
-            cell.source = re.sub(r" *# NBVAL_\w+", "", cell.source).strip()
+            cell.outputs = [shown for output in cell.outputs for shown in _with_result(output)]
             cell.metadata["mystnb"] = {"image": {"alt": f"A figure in the section: {heading}"}}
-            if heading.startswith("Exercise "):
+            if heading.startswith(("Exercise ", "Problem ")):
                 cell.outputs = []
     title, _, rest = notebook.cells[0].source.partition("\n")
     notebook.cells[0].source = f"{title}\n\n{_DOWNLOAD.format(name=name)}\n\n{rest}"
     notebook.metadata["language_info"] = {"name": "python", "pygments_lexer": "python"}
     return nbformat.writes(notebook)
+
+
+def _with_result(output: NotebookNode) -> list[NotebookNode]:
+    """An explorer's result is drawn in its picture. On a phone it must be text as well."""
+    name, _, result = output.get("data", {}).get("text/plain", "").partition("\n")
+    if not (name.startswith("Explorer(") and result):
+        return [output]
+    text = {"text/html": f'<p class="explorer-result">{html.escape(result)}</p>'}
+    return [output, nbformat.v4.new_output("display_data", text)]
