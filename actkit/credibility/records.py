@@ -8,9 +8,9 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.credibility.periods import periods_ago
 from actkit.doubts import Doubt
-from actkit.losses.trends import RARITY
+from actkit.losses.trends import RARITY, trend_doubt
+from actkit.periods import periods_ago
 
 
 class Records(NamedTuple):
@@ -49,7 +49,7 @@ def read_records(
     records = Records(pd.Index(names, name=labels.name), codes[kept], x[kept], m[kept], [])
     _refuse_too_few(records, risk)
     if gaps := np.count_nonzero(~kept):
-        records.notes.append(f"Rows set aside as gaps, having no ratio or no weight: {gaps:,}.")
+        records.notes.append(f"Rows left out because they have no ratio or no weight: {gaps:,}.")
     if weight is not None and (blank := np.count_nonzero((m > 0) & np.isnan(x))):
         sentence = (
             f"{ratio} is missing in {blank:,} rows that have some {weight}, so they are left out. "
@@ -60,11 +60,10 @@ def read_records(
         records.notes.extend(_totals(records, ratio, weight))
     if period is not None:
         periods = arguments.column(table, period)[kept]
-        arguments.refuse_rows(str(period), periods, periods.isna(), "is missing", "Fill it in.")
-        repeated = pd.DataFrame({"risk": records.risk, "period": periods}).duplicated()
+        ago = periods_ago(periods)
+        repeated = pd.DataFrame({"risk": records.risk, "period": ago}).duplicated()
         cure = "Combine them into one row, with their total weight and weighted mean ratio."
         arguments.refuse_rows(str(period), periods, repeated, "repeats within a risk", cure)
-        ago = periods_ago(periods)
         records = records._replace(ratio=records.ratio * (1 + growth) ** ago)
         records.notes.extend(_trend(records, -ago, ratio, growth))
     return records
@@ -122,13 +121,12 @@ def _trend(records: Records, time: Floats, ratio: Any, growth: float) -> list[Do
     robust = np.sum((m * t * residual) ** 2) / (m @ t**2) ** 2
     if not _significant(slope, max(plain, robust), spare):
         return []
-    sentence = (
-        f"{ratio} {'rises' if slope > 0 else 'falls'} by about {abs(slope):.3g} a period in the "
-        "risks together. The premiums are at the level of the middle period, and the trend is "
-        "counted as chance. Restate every ratio at the level of the period to be priced"
+    advice = (
+        "The premiums are at the level of the middle period, and the trend is counted as random "
+        "variation. Restate every ratio at the level of the period to be priced."
     )
-    if x.min() < 0:  # a percentage means nothing
-        return [Doubt("trend", f"{sentence}.")]
-    rate = (1 + growth) * np.exp(slope / np.average(x, weights=m)) - 1
-    sentence += f", as growth={rate:.3f} does for the next one."
-    return [Doubt("trend", sentence)]
+    if x.min() >= 0:  # Otherwise a percentage means nothing.
+        rate = (1 + growth) * np.exp(slope / np.average(x, weights=m)) - 1
+        advice += f" For the next period, growth={rate:.3f} does that."
+    how = f"by about {abs(slope):.3g} a period, over all the risks"
+    return [trend_doubt(f"The values of {ratio}", slope, how, advice)]

@@ -11,9 +11,10 @@ from scipy import special
 from actkit import arguments
 from actkit.arguments import Floats, Seed
 from actkit.doubts import Doubt, warn
-from actkit.evt._numerics.dates import local_dates
 from actkit.fitting import pile
+from actkit.periods import index_times, times_of_rows
 
+LAST_YEAR = 2250
 PERIODS = {"year": "Y", "quarter": "Q", "month": "M", "week": "W", "day": "D"}
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 
@@ -60,12 +61,31 @@ def block_maxima(
     if period is not None:
         if shuffle:
             raise ValueError("shuffle=True needs size or n_blocks: calendar blocks are not random.")
-        maxima = _by_period(values, local_dates(data, dates, period), period, year_starts)
+        maxima = _by_period(values, _dates_or_years(data, dates, period), period, year_starts)
     else:
         ordered = arguments.generator(rng).permutation(values) if shuffle else values
         maxima = _by_count(ordered, size, n_blocks)
     warn(*_lower_limits(values))
     return maxima.rename(getattr(data, "name", None))
+
+
+def _dates_or_years(data: Any, dates: Any, period: str) -> pd.Index:
+    if dates is None:
+        dates = getattr(data, "index", None)
+        if index_times(dates) is None:
+            raise ValueError(f"period={period!r} needs dates. Pass dates=, or use size= instead.")
+    times = times_of_rows("dates", dates, data)
+    missing = np.isnan(times.position)
+    arguments.refuse_rows("dates", data, missing, "is missing", "Fill in or remove those rows.")
+    if times.dates is not None:
+        return times.dates
+    years = times.whole_years()
+    if period != "year" or years.min() < 0 or years.max() > LAST_YEAR:
+        raise ValueError(
+            f"dates holds numbers such as {years.max():g}, not dates. Only years from 0 to "
+            f"{LAST_YEAR} can name blocks, with period='year'. Shorter periods need dates."
+        )
+    return pd.Index(years.astype("int64"))
 
 
 def _lower_limits(values: Floats) -> Iterator[Doubt]:
@@ -75,9 +95,10 @@ def _lower_limits(values: Floats) -> Iterator[Doubt]:
     if distinct.size > 1 and pile(distinct, ties.astype(float)):
         yield Doubt(
             "pile_at_maximum",
-            "Many values are piled at an amount that others exceed. If policy limits vary, a loss "
-            "stopped at a low one may have been its block's largest, so the maxima are too low, "
-            "even with censored=. Use peaks_over_threshold on all the values, with censored=.",
+            "Many values equal one amount, and some values are larger. If policy limits vary, a "
+            "loss that stopped at a low limit may have been the largest in its block. The maxima "
+            "are then too low, even with censored=. Use peaks_over_threshold on all the values, "
+            "with censored=.",
         )
 
 
@@ -157,6 +178,7 @@ def _thin_blocks(counts: pd.Series, period: str) -> Iterator[Doubt]:
         yield Doubt(
             "thin_blocks",
             f"A {period} usually has {usual:,.0f} values, but {listed}"
-            f"{f' and {len(thin) - 5:,} more are as thin' * (len(thin) > 5)}. The maximum of so "
-            "few is likely to be too low. Leave those rows out, or use peaks over a threshold.",
+            f"{f' and {len(thin) - 5:,} more have as few' * (len(thin) > 5)}. The maximum of so "
+            "few values is likely to be too low. Leave those rows out, or use peaks over a "
+            "threshold.",
         )

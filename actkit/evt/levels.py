@@ -10,11 +10,12 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
 from actkit.evt._numerics import checks
-from actkit.evt._numerics.periods import NO_MAXIMUM, checked_periods, checked_row, level_table
+from actkit.evt._numerics.level_tables import NO_MAXIMUM, checked_periods, checked_row, level_table
 from actkit.evt._numerics.record import mostly_censored
 from actkit.evt.extremes import return_level
 from actkit.evt.tail_fit import TailFit
-from actkit.fitting import Fit, profile_interval
+from actkit.fitting import Fit, model_of, observations_of, parameters_at, profile_interval
+from actkit.periods import index_times
 
 WILD_SHAPE = 3
 
@@ -45,45 +46,48 @@ def return_levels(
     require_extremes(fit)
     spans, counts = checked_periods(periods, per_period)
     confidence = arguments.probability("confidence", confidence, ends=False)
-    row = checked_row(row, needed=bool(fit._model.formulas))
+    row = checked_row(row, needed=bool(model_of(fit).formulas))
     levels = (fit.distribution if row is None else fit.at(row)).isf(1 / counts)
     if not fit.converged:
         warn(NO_MAXIMUM)
     if mostly_censored(fit.censored):
         sentence = (
             f"{fit.censored.sum():,} of the {fit.censored.size:,} maxima are censored, as at a "
-            "policy limit, so the levels rest on the few smallest and may be wrong many times "
-            "over. Use peaks_over_threshold on all the values, with censored=."
+            "policy limit, so the levels depend on the few smallest maxima and may be very "
+            "wrong. Use peaks_over_threshold on all the values, with censored=."
         )
         warn(Doubt("mostly_censored", sentence))
-    if row is None and fit._data.weights is None:
+    if row is None and observations_of(fit).weights is None:
         cure = "Fit the trend, as in formula={'mu': 'year'}, and pass row=."
-        warn(*checks.trend(fit.data, -np.inf, cure))
+        times = index_times(observations_of(fit).index)
+        warn(*checks.trend(fit.data[checks.time_order(times, fit.data.size)], -np.inf, cure, times))
     ends = _interval(fit, counts, confidence, row) if fit.converged else (np.nan, np.nan)
     return level_table([levels, *ends], spans, ["return_level", "lower", "upper"], fit.converged)
 
 
 def _interval(fit: Fit, counts: Floats, confidence: float, row: Any) -> tuple[Floats, Floats]:
     def level(points: Floats, m: Floats) -> Floats:
-        gev = fit._parameters(points, row)
+        gev = parameters_at(fit, points, row)
         return return_level(gev["mu"].ravel(), gev["sigma"].ravel(), gev["xi"].ravel(), m)
 
     def shapes(points: Floats) -> Floats:
-        return fit._parameters(points, row)["xi"].ravel()
+        return parameters_at(fit, points, row)["xi"].ravel()
 
     [surface] = fit._surfaces()
     # With m of n maxima tied at the least, the likelihood is unbounded from xi = n / m - 1 upwards,
     # and well before that it is a knife's edge. A search that gets so far has found no limit.
-    n_over_m = fit.n / fit._data.frequencies[fit.data == fit.data.min()].sum()
+    n_over_m = fit.n / observations_of(fit).frequencies[fit.data == fit.data.min()].sum()
     xi = shapes(surface.point[None])[0]
     wild = max(WILD_SHAPE, 2 * xi)
-    wild = wild if fit._data.binned else max(min(0.9 * (n_over_m - 1), wild), xi + 0.01)
-    if not (fit._model.formulas or fit._model.fixed):  # xi is then the last coordinate
+    wild = wild if observations_of(fit).binned else max(min(0.9 * (n_over_m - 1), wild), xi + 0.01)
+    if not (model_of(fit).formulas or model_of(fit).fixed):  # xi is then the last coordinate
         surface = surface._replace(upper=np.minimum(surface.upper, [np.inf, np.inf, wild + 0.01]))
     lower, upper, points = profile_interval(surface, level, confidence, at=counts)
-    if fit._data.truncated:
+    if observations_of(fit).truncated:
         # Ever more maxima may lie unseen. The search above can miss that ridge, so follow it.
-        mu = profile_interval(surface, lambda p: fit._parameters(p, row)["mu"].ravel(), confidence)
+        mu = profile_interval(
+            surface, lambda p: parameters_at(fit, p, row)["mu"].ravel(), confidence
+        )
         on_ridge = level(mu.points[:1], counts) if np.isfinite(mu.lower) else -np.inf
         lower = np.minimum(lower, on_ridge)
     if shapes(points[:, 1]).max() > wild or np.isinf(upper).any():

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -9,15 +10,17 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from actkit import arguments
+from actkit.display import figure
 from actkit.doubts import Doubt, codes, warn
 from actkit.evt._numerics import checks
 from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record, mostly_censored
-from actkit.evt.clusters import checked_run
+from actkit.evt.clusters import checked_run, rows_are_not_days
 from actkit.evt.diagnostics import varied_sample
 from actkit.evt.tail_fit import TailFit, fit_tail
 from actkit.evt.thresholds import plausible_thresholds
 from actkit.fitting import observe, on_a_grid
 from actkit.losses.trends import drift
+from actkit.periods import Times, index_times, times_of_rows
 
 FEW_EXCEEDANCES = 20
 
@@ -28,9 +31,10 @@ def peaks_over_threshold(
     *,
     censored: ArrayLike | None = None,
     rounded_to: float | None = None,
-    run: int | None = None,
+    run: int | str | timedelta | np.timedelta64 | None = None,
     formula: str | Mapping[str, str] | None = None,
     table: pd.DataFrame | None = None,
+    time: Any = None,
 ) -> TailFit:
     """Fit a GPD to the values strictly above `threshold`, by default `suggest_threshold(data)`.
 
@@ -44,8 +48,11 @@ def peaks_over_threshold(
     rounded_to : the unit that the values were rounded to. The threshold moves to the nearest
         level at which rounding goes from down to up.
     run : fit only the peak of each cluster, which ends after so many values below the threshold.
+        With dates it may be a length of time, such as "3 days".
     formula : terms from `table` that move log sigma and the logit of the share. A dict names
         "sigma", "xi" and "share" singly; the share follows sigma unless it is named.
+    time : the date or year of each value, for `run` and the checks for trends and clusters. By
+        default it is an index of dates, or else the order of the rows. False turns the checks off.
 
     >>> from actkit import datasets
     >>> tail = peaks_over_threshold(datasets.load("danish_fire")["total"], threshold=10)
@@ -54,22 +61,35 @@ def peaks_over_threshold(
     """
     varied_sample("data", data, FEWEST_EXCEEDANCES)
     observed = observe(data, censored=censored)
+    times = _times(time, data, table)
+    length, days = (None, None) if run is None else checked_run(run, times)
     record = Record(
         observed.values,
         observed.censored,
         getattr(data, "name", None),
         None if rounded_to is None else arguments.positive("rounded_to", rounded_to),
-        None if run is None else checked_run(data, run),
-        *_regression(formula, table, data),
+        length,
+        *_regression(formula, None if isinstance(time, str) and formula is None else table, data),
+        days=days,
     )
     if threshold is None:
         cut, *others = plausible_thresholds(record)
     else:
         cut, others = record.edge(arguments.number("threshold", threshold)), []
     tail = fit_tail(record, cut)
-    notes = (*(_in_our_terms(note, tail) for note in tail.notes), *_doubts(tail, data))
+    notes = (*(_in_our_terms(note, tail) for note in tail.notes), *_doubts(tail))
+    if time is not False:
+        notes += tuple(_doubts_about_order(tail, times))
     warn(*notes)
     return replace(tail, notes=notes, suggested=threshold is None, _other_thresholds=tuple(others))
+
+
+def _times(time: Any, data: Any, table: Any) -> Times | None:
+    if time is None or time is False:
+        return index_times(getattr(data, "index", None))
+    return times_of_rows(
+        "time", arguments.column(table, time) if isinstance(time, str) else time, data
+    )
 
 
 def _regression(formula: Any, table: Any, data: Any) -> tuple[dict[str, str], Any]:
@@ -102,7 +122,7 @@ def _in_our_terms(note: Doubt, tail: TailFit) -> Doubt:
     return Doubt("rounded", sentence)
 
 
-def _doubts(tail: TailFit, data: Any) -> Iterator[Doubt]:
+def _doubts(tail: TailFit) -> Iterator[Doubt]:
     record, threshold = tail._record, tail.threshold
     if tail.n < FEW_EXCEEDANCES:
         yield Doubt(
@@ -119,22 +139,43 @@ def _doubts(tail: TailFit, data: Any) -> Iterator[Doubt]:
     if mostly_censored(tail.censored):
         yield Doubt(
             "mostly_censored",
-            f"{tail.censored.sum():,} of the {tail.n:,} exceedances are censored, so the rest say "
+            f"{tail.censored.sum():,} of the {tail.n:,} exceedances are censored, so the data says "
             "little about the tail beyond the limit. Lower the threshold.",
         )
-    if record.formula:
+    yield from _uncertain_end_point(tail)
+
+
+def _uncertain_end_point(tail: TailFit) -> Iterator[Doubt]:
+    """A negative xi sets a largest possible loss. If xi is 0, its standard error is 1 / sqrt(k)."""
+    xi, exact = tail.params.get("xi", 0.0), np.count_nonzero(~tail.censored)
+    if "xi" not in tail._record.formula and tail.converged and -3 < xi * np.sqrt(exact) < 0:
+        end = "a fixed level" if tail._record.formula else figure(tail.distribution.support[1])
+        yield Doubt(
+            "uncertain_end_point",
+            f"The estimate of xi is {xi:.2g}, which says that no loss can exceed {end}. But "
+            f"{exact:,} exceedances are too few to show that xi is negative, so there may be no "
+            "such limit. For rare losses, use the intervals of risk_table or return_levels.",
+        )
+
+
+def _doubts_about_order(tail: TailFit, times: Times | None) -> Iterator[Doubt]:
+    record, threshold = tail._record, tail.threshold
+    if record.run and record.days is None and times and times.dates is not None:
+        yield from rows_are_not_days(record.values, threshold, record.run, times)
+    order = checks.time_order(times, record.values.size)
+    if record.formula or order.size < FEWEST_EXCEEDANCES:
         return
-    values = checks.in_time_order(data, record.values)
+    values = record.values[order]
     cure = f"{checks.RESTATE} Or pass formula= and table=."
-    in_order = values if record.run is None else np.delete(values, tail._followers)
+    in_order = values if record.run is None else values[~np.isin(order, tail._followers)]
     # Limits that differ from year to year would look like a trend, so all get the lowest.
     in_order = np.minimum(in_order, record.values[record.censored].min(initial=np.inf))
     level = threshold if threshold < in_order.max() else float(np.median(in_order))
-    trend = list(checks.trend(in_order, level, cure))
+    trend = checks.trend(in_order, level, cure, times)
     # A few exceedances can hide a drift that the top quarter shows. A second look needs more proof.
     quartile = float(np.quantile(in_order, 0.75))
     if not trend and quartile < level and abs(drift(in_order > quartile)) > 4:
-        trend = list(checks.trend(in_order, quartile, cure))
+        trend = checks.trend(in_order, quartile, cure, times)
     yield from trend
     if record.run is None and "trend" not in codes(trend):
         yield from checks.clustering(values, threshold)

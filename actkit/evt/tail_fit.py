@@ -1,6 +1,7 @@
 """The result of `peaks_over_threshold`."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ from actkit import arguments
 from actkit.arguments import Floats, Rows
 from actkit.distributions import Distribution, Spliced
 from actkit.doubts import warn
-from actkit.evt._numerics.periods import NO_MAXIMUM, checked_periods, checked_row, level_table
+from actkit.evt._numerics.level_tables import NO_MAXIMUM, checked_periods, checked_row, level_table
 from actkit.evt._numerics.record import Rate, Record
 from actkit.evt._numerics.tail_intervals import TailIntervals
 from actkit.fitting import Fit, Surface
@@ -206,7 +207,10 @@ class TailFit(Fit):
 
     @cached_property
     def _other_fits(self) -> list["TailFit"]:
-        fits = (fit_tail(self._record, threshold) for threshold in self._other_thresholds)
+        fits = []
+        for threshold in self._other_thresholds:
+            with suppress(ValueError):  # Declustering or censoring may leave too few values.
+                fits.append(fit_tail(self._record, threshold))
         return [fit for fit in fits if fit.converged]
 
 

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,15 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.distributions import Distribution
 from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record, mostly_censored
 from actkit.evt.diagnostics import tail_probability, varied_sample
+from actkit.fitting import Fit
+from actkit.losses.trends import RARITY
 
 CANDIDATES = 20
-SETTLED, PLAUSIBLE = 2, 3  # standard errors of drift in xi
+# A candidate is tested against this many higher ones. The very highest fits vary too much.
+COMPARED = 6
 
 
 def thresholds_leaving(values: Floats, most: int, fewest: int, count: int) -> Floats:
@@ -78,12 +83,13 @@ def _estimate(record: Record, threshold: float) -> list[float]:
 
 
 def suggest_threshold(data: ArrayLike) -> float:
-    """Return the lowest threshold above which the estimate of xi has stopped drifting.
+    """Return the lowest threshold whose GPD also fits the values above higher thresholds.
 
-    The candidates leave from 3 n^(2/3) of the n values (at most half) down to 25. One is accepted
-    if no higher candidate's xi differs from its own by more than two standard errors of the
-    difference, (1 + xi) sqrt(1 / k' - 1 / k) for k and k' exceedances. This reads the stability
-    plot by rule. It is a place to start: look at the plot, and try other thresholds.
+    Twelve candidates leave from 3 n^(2/3) of the n values (at most half) down to 25. A GPD above
+    one threshold implies a GPD above each higher one. The lowest candidate is kept unless a
+    likelihood-ratio test rejects that implied GPD, with p < 0.0005, at one of the next six
+    candidates. If it is rejected, the next candidate is tried in the same way. The suggestion
+    is a place to start: look at the stability plot, and try other thresholds.
     """
     values = varied_sample("data", data)
     return plausible_thresholds(Record(values, np.zeros(values.size, bool)))[0]
@@ -92,7 +98,7 @@ def suggest_threshold(data: ArrayLike) -> float:
 def plausible_thresholds(record: Record) -> list[float]:
     """Return the suggested threshold, and then others that might as well have been chosen.
 
-    They are every second candidate, from the lowest whose xi drifts by under 3 standard errors.
+    They are every second candidate above it.
     """
     values, pooled = record.values[~record.censored], replace(record, formula={})
     most = min(values.size // 2, round(3 * values.size ** (2 / 3)))
@@ -101,23 +107,37 @@ def plausible_thresholds(record: Record) -> list[float]:
     # Close under a limit, a few exact values would have to show the shape of all that lies beyond.
     seen = [cut for cut in cuts if not mostly_censored(record.censored[record.values > cut])]
     cuts = seen or cuts[:1]
-    rows = []
-    for cut in cuts:
+    if record.run is not None:
+        cuts = [cut for cut in cuts if record.count_peaks(cut) >= 25] or cuts
+
+    @cache
+    def fitted(cut: float) -> Fit | None:
         with suppress(ValueError):  # Declustering or censoring may leave too few values.
-            rows.append([cut, *_estimate(pooled, cut)[:3]])
-    rows = [row for row in rows if not np.isnan(row[2])]
-    table = np.array([row for row in rows if record.run is None or row[1] >= 25] or rows)
-    if not table.size:
-        return cuts[:1]
-    usable, k, xi, errors = table.T
+            found = pooled.excess_fit(cut, pooled.peaks(cut))
+            return found if found.converged else None
+        return None
 
-    def drift(i: int) -> float:
-        stderr = max(1 + xi[i], 0.5) * np.sqrt(np.abs(1 / k[i + 1 :] - 1 / k[i]) + 1e-12)
-        if record.censored.any():  # A censored value says far less of xi than its count suggests.
-            stderr = np.sqrt(np.fmax(stderr**2, errors[i + 1 :] ** 2 - errors[i] ** 2))
-        return np.max(np.abs(xi[i + 1 :] - xi[i]) / stderr, initial=0)
+    for i, cut in enumerate(cuts):
+        higher = filter(None, map(fitted, cuts[i + 1 : i + 1 + COMPARED]))
+        if (low := fitted(cut)) and all(_p_value(low, high, record) > RARITY for high in higher):
+            return cuts[i::2]
+    return cuts[:1]
 
-    drifts = np.array([drift(i) for i in range(xi.size)])
-    chosen, lowest = (int(np.argmax(drifts <= most)) for most in (SETTLED, PLAUSIBLE))
-    others = [i for i in range(lowest, xi.size) if i != chosen and (i - chosen) % 2 == 0]
-    return usable[[chosen, *others]].tolist()
+
+def _p_value(low: Fit, high: Fit, record: Record) -> float:
+    """Test whether the GPD of `low` holds for the fewer values of `high`.
+
+    The two fits share those values, which shrinks the usual statistic by 1 - k' / k. The peaks of
+    clusters are not shared in that way.
+    """
+    x, half = high.data, (record.rounded_to or 0.0) / 2
+
+    def loglik(gpd: Distribution) -> float:
+        exact = np.log(gpd.sf(x - half) - gpd.sf(x + half)) if half else gpd.logpdf(x)
+        rows = np.where(high.censored, gpd.logsf(x), exact) if high.censored.any() else exact
+        return float(np.sum(rows - gpd.logsf(high.params["threshold"])))
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        statistic = 2 * (loglik(high.distribution) - loglik(low.distribution))
+        shrinkage = 1 - high.n / low.n if record.run is None else 1.0
+        return float(special.chdtrc(2, np.maximum(statistic, 0) / max(shrinkage, 1e-3)))

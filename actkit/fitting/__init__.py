@@ -1,8 +1,8 @@
 """The fitting engine. Other rooms use the names below and `formulas`, and nothing else of it."""
 
-from actkit.fitting._checks.amounts import pile
 from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
 from actkit.fitting._checks.deductibles import on_a_grid
+from actkit.fitting._checks.ties import pile
 from actkit.fitting._search.delta_method import estimates_at, jacobian_at, values_at
 from actkit.fitting._search.differences import (
     Evaluate,

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from actkit.doubts import Doubt
-from actkit.fitting._checks.amounts import doubts_about_data
 from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
+from actkit.fitting._checks.data import doubts_about_data
 from actkit.fitting._checks.deductibles import deductible_column
-from actkit.fitting._checks.trend import drift_in_rows
+from actkit.fitting._checks.trend import trend_in_time
 from actkit.fitting._search.delta_method import Estimates, estimates_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.search import best_optimum
@@ -66,4 +66,4 @@ def with_file_checked(
     table = None if table is None else as_table(table, "table")
     if named := deductible_column(optimum, table):
         notes = (*(note for note in notes if note.code != "truncated"), *named)
-    return (*notes, *drift_in_rows(optimum, table))
+    return (*notes, *trend_in_time(optimum, table, time))

@@ -37,19 +37,20 @@ def _centred_ranks(values: Any) -> Floats:
     return (np.cumsum(ties) - (ties + which.size) / 2)[which]
 
 
-def time_order(index: Any, size: int) -> Any:
-    """Return the rows by their dates if the index holds dates, and otherwise as they come."""
-    if not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or index.is_monotonic_increasing:
-        return np.arange(size)
-    # The rows are sorted by something else, perhaps by size, which must not order a date's own.
-    shuffled = np.random.default_rng(0).permutation(size)
-    return shuffled[np.argsort(index[shuffled], kind="stable")]
+def trend_doubt(subject: str, sign: float, how: str, advice: str) -> Doubt:
+    """The one `trend` doubt: what changes, which way, and what to do. `subject` is a plural."""
+    return Doubt("trend", f"{subject} {'rise' if sign > 0 else 'fall'} {how}. {advice}")
 
 
-def sorted_by_size(values: Floats) -> bool:
-    """Whether the order is that of size, and so says nothing of time. A few rows may stray."""
-    steps = np.diff(values)
-    return bool(min(np.mean(steps < 0), np.mean(steps > 0)) < 0.02)
+def doubt_drift(subject: str, score: float, along: str, advice: str) -> list[Doubt]:
+    """Doubt a drift of `score` standard errors, if that is beyond chance."""
+    how = f"{along} ({abs(score):.1f} standard errors)"
+    return [trend_doubt(subject, score, how, advice)] if is_rare(score) else []
+
+
+def by_a_year(log_slope: float) -> str:
+    """Such as "by about 8% a year"."""
+    return f"by about {abs(math.expm1(log_slope)):.0%} a year"
 
 
 def slope_of(x: Floats, y: Floats) -> tuple[float, float]:
@@ -71,12 +72,11 @@ def trend_in_totals(year: Floats, amounts: Floats) -> list[Doubt]:
     slope, p_value = slope_of(years, np.log(totals))
     if not (p_value < YEARLY_RARITY and abs(slope) * np.ptp(years) > 0.25):
         return []
-    sentence = (
-        f"The yearly totals {'rise' if slope > 0 else 'fall'} by about "
-        f"{abs(np.expm1(slope)):.0%} a year, so the table describes the past and not next "
-        "year. Restate the amounts for inflation; for growth, use ak.aggregate.experience."
+    advice = (
+        "So the table describes the past, and not next year. Restate the amounts for inflation. "
+        "If the book grew or shrank, use ak.aggregate.experience."
     )
-    return [Doubt("trend", sentence)]
+    return [trend_doubt("The yearly totals", slope, by_a_year(slope), advice)]
 
 
 def thin_year(counts: pd.Series, sizes: Floats | float, cure: str) -> list[Doubt]:

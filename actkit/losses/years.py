@@ -10,25 +10,29 @@ from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
 from actkit.losses.trends import thin_year, trend_in_totals
 from actkit.losses.units import is_blank
+from actkit.periods import Times, read_times
 
 _MOST_YEARS = 10_000_000
 _PAUSE = pd.Timedelta(days=31)  # a label that returns after longer than this names another event
 _LONGEST_EVENT = pd.Timedelta(days=92)
-_LEAVE_OUT = "leave it out: pass as weight a Series by year, with 0 for it and 1 for the others"
+_LEAVE_OUT = (
+    "leave that year out. To do so, pass weight=, a Series indexed by year, with 0 for that year "
+    "and 1 for the others"
+)
+_IF_NUMBERED = " If they number simulated years, give first_year and last_year."
 
 
 def by_year(
     rows: pd.DataFrame, when: pd.Series, first_year: Any, last_year: Any, weighted: bool
 ) -> tuple[pd.DataFrame, range]:
     """Return the rows with their scenarios, in date order if dated, and the years."""
-    when = _as_dates(when)
-    name, dated = str(when.name), when.dtype.kind == "M"
-    arguments.refuse_rows(name, when, when.isna(), "is missing", "Date every loss.")
-    year = when.dt.year.to_numpy(dtype=float) if dated else _year_numbers(name, when)
+    name, times = str(when.name), _times(when, first_year, last_year)
+    arguments.refuse_rows(name, when, np.isnan(times.position), "is missing", "Date every loss.")
+    year, dated = times.whole_years(_IF_NUMBERED), times.dates is not None
+    if dated:
+        when = pd.Series(times.dates, index=when.index)
     if year.size == 0 and None in (first_year, last_year):
         raise ValueError("The table has no rows. Give first_year and last_year, or some losses.")
-    if first_year is None or last_year is None:
-        _refuse_packed_dates(name, year)
     first = year.min() if first_year is None else _year("first_year", first_year)
     last = year.max() if last_year is None else _year("last_year", last_year)
     if not 0 <= last - first < _MOST_YEARS:
@@ -50,7 +54,7 @@ def by_year(
         year = _year_event_began(rows["event"], when)
     elif "event" in rows:
         _doubt_split_events(rows["event"], year)
-    part_years = _part_years(name, when) if dated and year.size else []
+    part_years = _part_years(times) if dated and year.size else []
     if year.size and last - first < 100:  # Longer tables are simulated.
         warn(*trend_in_totals(year, rows["amount"].to_numpy()))
         if not (weighted or part_years):
@@ -163,24 +167,14 @@ def _doubt_split_events(events: pd.Series, year: Floats) -> None:
         warn(Doubt("split_event", sentence))
 
 
-def _as_dates(when: pd.Series) -> pd.Series:
-    """Convert periods and Python's own dates; leave anything else as it is."""
-    if isinstance(when.dtype, pd.PeriodDtype):
-        return when.dt.to_timestamp()
-    if when.dtype == object and pd.api.types.infer_dtype(when) in ("date", "datetime"):
-        return pd.to_datetime(when)
-    return when
-
-
-def _refuse_packed_dates(name: str, year: Floats) -> None:
-    """Taken as years, 20190314 and 20230101 would make forty thousand years, nearly all empty."""
-    for pattern, month in (("%Y%m", year), ("%Y%m%d", year // 100)):
-        if ((month >= 190001) & (month <= 220012) & (month % 100 >= 1) & (month % 100 <= 12)).all():
-            raise ValueError(
-                f"{name} holds numbers such as {year[0]:.0f}, which look like dates. Convert them "
-                f"with pd.to_datetime(..., format={pattern!r}), or if they do number years, give "
-                "first_year and last_year."
-            )
+def _times(when: pd.Series, first_year: Any, last_year: Any) -> Times:
+    """Numbers that lie between the years given are years, whatever else they look like."""
+    if when.dtype.kind in "iuf" and first_year is not None and last_year is not None:
+        year = arguments.floats(str(when.name), when)
+        inside = (year >= _year("first_year", first_year)) & (year <= _year("last_year", last_year))
+        if (inside & (year % 1 == 0)).all():
+            return Times(str(when.name), year, year)
+    return read_times(when.name, when)
 
 
 def _doubt_stray_year(name: str, year: Floats) -> None:
@@ -199,24 +193,17 @@ def _year(name: str, value: Any) -> int:
     return arguments.whole_number(name, value, minimum=0)
 
 
-def _year_numbers(name: str, when: pd.Series) -> Floats:
-    cure = "Pick a column of years or of dates; ak.read_table converts dates written as text."
-    year = pd.to_numeric(when.astype(object), errors="coerce") if when.dtype.kind == "O" else when
-    numbers = arguments.floats(name, year)
-    whole = np.isfinite(numbers) & (numbers == np.floor(numbers))
-    arguments.refuse_rows(name, when, ~whole, "is not a whole year or a date", cure)
-    return numbers
-
-
-def _part_years(name: str, dates: pd.Series) -> list[Doubt]:
+def _part_years(times: Times) -> list[Doubt]:
+    """Doubt dates that begin late in the first year, or end early in the last."""
+    dates: Any = times.dates
     start, end = dates.min(), dates.max()
-    if ((dates.dt.month == start.month) & (dates.dt.day == start.day)).all():
+    if times.days > 360 or ((dates.month == start.month) & (dates.day == start.day)).all():
         return []  # Such dates only label the year.
     # At the file's own rate, a quiet spell of seven mean gaps has about one chance in a thousand.
     quiet = max(45.0, 7 * (end - start).days / len(dates))
-    if max(start.day_of_year, 365 - end.day_of_year) > quiet:
+    if max(start.day_of_year, 366 - end.day_of_year - times.days) > quiet:
         sentence = (
-            f"{name} runs from {start:%d %B %Y} to {end:%d %B %Y}, so the first or last year "
+            f"{times.name} runs from {start:%d %B %Y} to {end:%d %B %Y}, so the first or last year "
             "looks incomplete, which makes yearly figures too low. Keep whole calendar years only."
         )
         return [Doubt("part_year", sentence)]

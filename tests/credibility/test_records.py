@@ -9,8 +9,9 @@ from pytest import approx
 
 import actkit as ak
 from actkit.credibility import buhlmann_straub
-from actkit.credibility.periods import periods_ago
 from actkit.doubts import codes, collect_doubts
+from actkit.periods import periods_ago
+from tests.doubting import doubted
 
 STEPS = np.array([11, 0, 1, 2, 9, 10, 1])  # out of order, with a gap and a repeat
 QUARTERS = pd.period_range("1999Q3", periods=12, freq="Q")[STEPS]
@@ -24,6 +25,9 @@ WRITTEN = {
     "periods": QUARTERS,
     "dates": MONTHS.to_timestamp(),
     "dates as text": MONTHS.strftime("%Y-%m-%d"),
+    "names of months": MONTHS.strftime("%b %Y"),
+    "day numbers": 43_831 + 7 * STEPS,
+    "weeks": [f"2020-W{20 + step}" for step in STEPS],
     "quarter first": QUARTERS.strftime("Q%q %Y"),
     "numbered": [f"Year {step + 1}" for step in STEPS],
     "split years": [f"{2010 + step}/{11 + step}" for step in STEPS],
@@ -36,11 +40,9 @@ def test_a_period_that_is_missing_still_passes(name):
     assert periods_ago(pd.Series(WRITTEN[name])).tolist() == (12 - STEPS).tolist()
 
 
-def test_text_with_no_order_is_refused_and_dates_cure_it():
-    months = pd.Series(MONTHS.strftime("%b %Y"), name="month")
-    with pytest.raises(ValueError, match=r"month holds text.*pd\.to_datetime"):
-        periods_ago(months)
-    assert periods_ago(pd.to_datetime(months, format="%b %Y")).tolist() == (12 - STEPS).tolist()
+def test_text_with_no_order_is_refused():
+    with pytest.raises(ValueError, match="season holds text"):
+        periods_ago(pd.Series(["wet", "dry"], name="season"))
 
 
 def fleets(seed, years, growth=0.0, risks=30):
@@ -56,9 +58,9 @@ def fleets(seed, years, growth=0.0, risks=30):
 
 def test_the_growth_that_the_doubt_names_leads_to_next_years_rates():
     table, rates = fleets(1, [2014, 2015, 2016, 2022, 2023], growth=0.06)
-    with pytest.warns(ak.DoubtWarning, match="rises") as caught:
+    with doubted("trend") as doubts:
         buhlmann_straub(table, "fleet", "rate", "vans", period="year")
-    growth = float(re.search(r"growth=(\d\.\d+)", str(caught[0].message))[1])
+    growth = float(re.search(r"growth=(\d\.\d+)", doubts[0])[1])
     assert growth == approx(0.06, abs=0.005)
     cured = buhlmann_straub(table, "fleet", "rate", "vans", period="year", growth=growth)
     assert cured.premiums.mean() == approx(rates.mean(), rel=0.03)

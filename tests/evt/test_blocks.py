@@ -67,7 +67,7 @@ def test_nothing_is_left_out_in_silence():
         ({"period": "year"}, "needs dates"),
         ({"dates": ["2020-01-01"]}, "a date for each"),
         ({"dates": ["2020-01-01", None]}, "missing in row 1"),
-        ({"dates": ["03/04/2020", "04/05/2020"]}, "year-month-day"),
+        ({"dates": ["03/04/2020", "04/05/2020"]}, "day may come first"),
         ({"dates": [43831, 43832]}, "holds numbers"),
         ({"dates": ["2020-01-01"] * 2, "period": "decade"}, "period must be one of"),
     ],
@@ -120,16 +120,15 @@ def test_whole_numbers_name_years(kind):
 @pytest.mark.parametrize(
     ("numbers", "cure"),
     [
-        ([43983, 44348], "pandas.to_datetime(dates, unit='D', origin='1899-12-30')"),
-        ([20200601, 20210601], "pandas.Index(dates).astype(int).astype(str)"),
-        ([2020.4, 2021.4], "numpy.floor(dates)"),
+        ([43983, 44348], "pd.to_datetime(dates, unit='D', origin='1899-12-30')"),
+        ([2020.4, 2021.4], "np.floor(dates)"),
     ],
 )
 def test_the_cure_for_other_numbers_gives_the_right_years(numbers, cure):
     with pytest.raises(ValueError) as refusal:
         evt.block_maxima([1, 2], dates=numbers)
     assert cure in str(refusal.value)
-    dates = eval(cure, {"pandas": pd, "numpy": np, "dates": numbers})
+    dates = eval(cure, {"pd": pd, "np": np, "dates": numbers})
     assert evt.block_maxima([1, 2], dates=dates).to_dict() == {2020: 1, 2021: 2}
 
 

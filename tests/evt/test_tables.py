@@ -28,7 +28,8 @@ def test_rows_agree_with_direct_calculation(premiums):
 
 
 def test_a_gpd_from_zero_is_comparable_and_the_result_is_seeded(premiums):
-    first, second = (evt.fit_table(premiums, threshold=0, n_boot=19, rng=2) for _ in range(2))
+    with ak.ignore_doubts("see_notes"):
+        first, second = (evt.fit_table(premiums, threshold=0, n_boot=19, rng=2) for _ in range(2))
     pd.testing.assert_frame_equal(first, second)
     assert first["aic"].notna().all()
 

@@ -8,6 +8,7 @@ import actkit as ak
 from actkit import evt
 from actkit.doubts import collect_doubts
 from actkit.evt._numerics.intervals import Interval, averaged
+from tests.doubting import doubted
 
 
 def test_stability_repeats_the_single_fit():
@@ -129,3 +130,16 @@ def test_draws_among_the_thresholds_cover_the_truth():
     """One population's 200 files have a standard error of 1.5 points, so judge their mean."""
     rates = [np.mean(verdicts(i)["posterior"] == 0) for i in range(len(POPULATIONS))]
     assert 0.92 <= np.mean(rates) <= 0.98 and min(rates) >= 0.9
+
+
+def test_an_exact_gpd_keeps_a_low_threshold():
+    assert evt.peaks_over_threshold(ak.GPD(6000, 0.4).sample(970, rng=52)).n == 294
+    samples = (ak.GPD(300, 0.25).sample(6000, rng=seed) for seed in range(20))
+    assert min(np.sum(x > evt.suggest_threshold(x)) for x in samples) > 500
+
+
+def test_an_end_point_is_doubted_unless_the_shape_is_plainly_negative():
+    x = ak.GPD(6000, 0.4).sample(970, rng=52)
+    with doubted("uncertain_end_point"):
+        assert evt.peaks_over_threshold(x, np.sort(x)[-26]).params["xi"] < -0.4
+    assert not evt.peaks_over_threshold(ak.GPD(1, -0.3).sample(500, rng=1), 0).notes

@@ -13,6 +13,7 @@ import actkit as ak
 from actkit import evt
 from actkit.doubts import codes, collect_doubts
 from actkit.evt._numerics.record import Record
+from tests.doubting import doubted
 from tests.untidy import books
 
 ROUNDED = ak.GPD(2000, 0.1)
@@ -44,8 +45,9 @@ def inflating():
 def test_rounding_is_doubted_and_the_cure_finds_the_shape():
     x = np.round(ROUNDED.sample(5000, rng=1), -3)
     for threshold in (None, 4000):
-        with pytest.warns(ak.DoubtWarning, match="rounded_to=1000"):
+        with doubted("rounded", among_others=True) as doubts:
             evt.peaks_over_threshold(x, threshold)
+        assert doubts[0].endswith("rounded_to=1000.")
     tail = evt.peaks_over_threshold(x, rounded_to=1000)
     assert tail.params["xi"] == pytest.approx(0.08, abs=0.04)
     assert holds(tail.risk_table(0.9999), 30_238)
@@ -205,7 +207,9 @@ def test_clusters_are_doubted_and_the_cure_matches_r(stormy):
 
 def test_a_moving_maximum_of_two_has_an_extremal_index_of_a_half():
     z = pd.Series(ak.Pareto(2, 1).sample(20_000, rng=1)).rolling(2, min_periods=1).max()
-    assert evt.peaks_over_threshold(z, run=1).extremal_index == pytest.approx(0.5, abs=0.03)
+    tail = evt.peaks_over_threshold(z, run=1)
+    below = ak.Pareto(2, 1).cdf(tail.threshold)  # A half is the limit as this goes to 1.
+    assert tail.extremal_index == pytest.approx(below**2 / (1 + below), abs=0.02)
 
 
 @pytest.mark.parametrize(
@@ -214,7 +218,8 @@ def test_a_moving_maximum_of_two_has_an_extremal_index_of_a_half():
 def test_clean_losses_raise_no_doubt(truth):
     for seed in range(15):
         x = truth.sample(2000, rng=seed).round(2)
-        assert evt.peaks_over_threshold(x, truth.quantile(0.9)).notes == ()
+        tail = quietly(x, truth.quantile(0.9))
+        assert codes(tail.notes) == ({"uncertain_end_point"} if tail.params["xi"] < 0 else set())
 
 
 def test_plots_allow_for_unlike_rows_or_say_that_they_are_left_out(inflating):

@@ -46,8 +46,7 @@ def test_a_part_year_is_doubted():
         ([2020, 2020.5], {}, "not a whole year"),
         (["2020", "last year"], {}, "not a whole year or a date in row 1"),
         ([2020, 2021], {"last_year": 2020}, "outside the years"),
-        ([20190314, 20230101], {}, "look like dates"),
-        ([201903, 202301], {}, "look like dates"),
+        ([43900, 45000], {}, "day numbers"),
         ([1, 10**9], {}, "there must be from 1 to"),
     ],
 )

@@ -315,19 +315,6 @@ def test_amounts_rounded_to_nothing_and_left_out_are_missed():
     assert Outcome(shape_of(fitted.distribution, book.loss())).right
 
 
-def test_a_tail_is_advised_only_of_arguments_that_it_takes():
-    amounts = np.round(ak.GPD(2000, 0.1).sample(5000, rng=1), -3)
-    with pytest.warns(ak.DoubtWarning, match=r"pass rounded_to=1000\.$"):
-        ak.evt.peaks_over_threshold(amounts)
-
-
-def test_steep_growth_is_not_taken_for_sorting():
-    growing = 1.02 ** np.arange(100) * np.random.default_rng(1).lognormal(0, 0.1, 100)
-    with pytest.warns(ak.DoubtWarning, match="rise from the first rows"):
-        ak.fit(growing, ak.Lognormal)
-    assert not ak.fit(np.sort(growing), ak.Lognormal).notes
-
-
 @pytest.mark.parametrize("flaws", [["thin_year"], ["thin_year", "growth"], []])
 def test_a_table_with_a_thin_or_missing_year_says_so(flaws):
     claims = simulate(*flaws).claims

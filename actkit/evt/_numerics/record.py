@@ -89,23 +89,30 @@ class Record:
     censored: Flags
     name: Any = None
     rounded_to: float | None = None
-    run: int | None = None
+    run: float | None = None
     formula: Mapping[str, str] = field(default_factory=dict)
     table: pd.DataFrame | None = None
+    days: Floats | None = None  # each value's day, if `run` is in days and not in rows
     _bodies: dict[float, SimulatedDistribution] = field(default_factory=dict, init=False)
 
     def take(self, rows: Rows) -> "Record":
         table = None if self.table is None else self.table.iloc[rows].reset_index(drop=True)
-        return replace(self, values=self.values[rows], censored=self.censored[rows], table=table)
+        days = None if self.days is None else self.days[rows]
+        return replace(
+            self, values=self.values[rows], censored=self.censored[rows], table=table, days=days
+        )
 
     def edge(self, threshold: float) -> float:
         """Return the level that a loss must pass to be recorded above `threshold`."""
         unit = self.rounded_to
         return threshold if unit is None else (math.floor(threshold / unit + 1e-9) + 0.5) * unit
 
+    def count_peaks(self, threshold: float) -> int:
+        return peak_positions(self.values, threshold, self.run, self.days).size
+
     def peaks(self, threshold: float) -> Rows:
         exceedances(self.values, threshold)
-        peaks = peak_positions(self.values, threshold, self.run)
+        peaks = peak_positions(self.values, threshold, self.run, self.days)
         if peaks.size < FEWEST_EXCEEDANCES:
             raise ValueError(
                 f"threshold={threshold:g} and run={self.run} leave {peaks.size} clusters, where a "

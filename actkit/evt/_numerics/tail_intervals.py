@@ -10,7 +10,7 @@ from scipy import special
 from actkit.arguments import Floats
 from actkit.evt._numerics.intervals import Interval, averaged, joint_profile
 from actkit.evt.extremes import mean_excess_over, tail_quantile
-from actkit.fitting import Surface, profile_interval
+from actkit.fitting import Surface, model_of, parameters_at, profile_interval
 
 if TYPE_CHECKING:
     from actkit.evt.tail_fit import TailFit
@@ -54,7 +54,7 @@ class TailIntervals:
         rate, probability = _one_coordinate(rate, fit._rate, self.row, self.confidence)
 
         def at_points(points: list[Floats], i: Any) -> Floats:
-            gpd = fit._parameters(points[0], self.row if fit._model.formulas else None)
+            gpd = parameters_at(fit, points[0], self.row if model_of(fit).formulas else None)
             zeta = probability(rate.point[None] if self.fixed_share else points[1])
             zeta = zeta / fit.extremal_index
             return quantity(*map(np.ravel, (gpd["sigma"], gpd["xi"], zeta)), i)

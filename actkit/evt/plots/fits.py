@@ -14,7 +14,7 @@ from actkit.evt import levels
 from actkit.evt.diagnostics import exponential_order_statistics, spread_out
 from actkit.evt.plots.tails import DOTS, MOST_POINTS, band, histogram
 from actkit.evt.tail_fit import TailFit
-from actkit.severity import Fit
+from actkit.fitting import Fit, model_of, observations_of
 from actkit.severity.plots import plot_fit
 from actkit.ui.style import BLUE, GREY, ORANGE, axes_or_new, finish, panels_or_new, plain
 
@@ -113,10 +113,10 @@ def _smoothed(table: pd.DataFrame) -> pd.DataFrame:
 
 def _unlike_rows(fit: Fit) -> str:
     """Say why the values cannot be ranked as one sample, or return ""."""
-    data = fit._data
+    data = observations_of(fit)
     record = fit._record if isinstance(fit, TailFit) else None
     reasons = {
-        "a formula": record.formula if record else fit._model.formulas,
+        "a formula": record.formula if record else model_of(fit).formulas,
         "censored": (record or data).censored.any(),
         "truncated": data.truncated,
         "grouped or weighted": data.upper is not None or data.weights is not None,
@@ -129,7 +129,7 @@ def _shortest_period(fit: Any, row: Any, per_period: float) -> float:
 
 
 def _name(fit: Fit, label: str | None) -> str:
-    return fit._data.name if label is None else label
+    return observations_of(fit).name if label is None else label
 
 
 def draw_density(ax: Axes, fit: Fit, name: str) -> Axes:

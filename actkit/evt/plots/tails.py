@@ -70,7 +70,7 @@ def plot_diagnostics(
 ) -> Sequence[Axes]:
     """Draw all five kinds of `plot_tail`, on five axes. A trend or a pile raises a doubt."""
     values = _drawable(data, confidence, logarithms=True)
-    warn(*checks.before_plotting(checks.in_time_order(data, values)))
+    warn(*checks.before_plotting(values, getattr(data, "index", None)))
     axes = _five_panels() if ax is None else panels_or_new(ax, 1, 5)
     for draw, panel in zip(KINDS.values(), axes, strict=True):
         draw(panel, values, axis_name(data, label), confidence)

@@ -75,7 +75,7 @@ def find_steps(
     chosen, stepped, noise = _choose(counts, means, family, under, costs)
     if not stepped - alone > _PROOF:
         return Steps([])
-    # A wrong family, or a second peak, can also rise steeply. Both sides may now buy a spline.
+    # A wrong family, or a second peak, can also rise steeply. Both models now get a spline term.
     middles = np.log(np.sqrt(np.maximum(edges[:-1], bottom / 2) * np.minimum(edges[1:], top)))
     flat, rivals = np.diff(np.log(np.clip(edges, bottom / 4, 2 * top))), []
     searched = below[np.searchsorted(values, top)] / below[-1]

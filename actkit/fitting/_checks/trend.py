@@ -1,6 +1,8 @@
-"""When each row happened, as far as the file tells, and whether the values drift with that."""
+"""Values that rise or fall with time, beyond what the model allows for."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,115 +13,92 @@ from actkit.arguments import Floats
 from actkit.doubts import Doubt
 from actkit.fitting import prediction
 from actkit.fitting._search.optimum import Optimum
-from actkit.losses.trends import drift, is_rare, sorted_by_size
+from actkit.losses.trends import doubt_drift, drift
+from actkit.periods import YEAR, read_times, times_of_rows
 
-_FEWEST_ROWS, _MOST_DATED, _MOST_UNDATED = 30, 30_000, 5000
-_CALENDAR = re.compile("year|yr|date|period|^[auc]y$")
+_FEWEST_ROWS, _MOST_ROWS = 30, 30_000
+# Among several columns of times, those with such a heading are preferred.
 _OF_THE_LOSS = re.compile("^$|^year$|^date$|^ay$|accident|loss|occur|event")
-# Large claims are settled late, and old houses burn differently, with no trend in either.
-_OF_OTHER_THINGS = re.compile(
-    "birth|born|dob|buil|construct|manufact|model|veh|car|licen|regist|settle|clos|pa[iy]|final"
-)
-_ORDINAL = re.compile("month|quarter|week|day|time|period|year|date")
 
 
-def drift_in_rows(optimum: Optimum, table: pd.DataFrame | None) -> list[Doubt]:
-    """Doubt amounts that rise or fall with time, beyond what is modelled."""
+def trend_in_time(optimum: Optimum, table: pd.DataFrame | None, time: Any) -> list[Doubt]:
+    """Doubt a drift along `time`. If it is None, look for dates or years in the index and table.
+
+    The order of the rows is never taken for time.
+    """
+    if time is False:
+        return []
     likelihood, data = optimum.likelihood, optimum.likelihood.data
-    # Block maxima are checked when their return levels are asked for.
-    if likelihood.family.counts or likelihood.family.lowest == -np.inf:
-        return []
-    if optimum.degenerate or len(data) < _FEWEST_ROWS or data.weights is not None:
-        return []
-    rows = np.arange(0, len(data), len(data) // _MOST_DATED + 1)
-    if clock := _clock(data.index, table, rows):
-        name, when = clock
-        designs = [formula.design for formula in likelihood.model.formulas if formula.design]
-        if any(arguments.fold(v) == arguments.fold(name) for d in designs for v in d.variables):
-            return []
-        score = drift(_alike(optimum, rows[when.notna()]), when.dropna())
-        how, unless = f"with {name!r}" if name else "with their dates", "So"
+    rows = slice(None, None, len(data) // _MOST_ROWS + 1)
+    advice = "So the fit does not describe any one year. Put the year in formula=."
+    if not likelihood.family.counts:
+        advice += (
+            " Or restate the amounts for inflation. If the smallest loss that was recorded "
+            "changed, give each row's truncation=."
+        )
+    if time is not None:
+        name, when = _named(time, table, data.index, len(data))
+        columns = [(name, when[rows])]
     else:
-        rows = np.arange(0, len(data), len(data) // _MOST_UNDATED + 1)
-        if not is_rare(drift(x := data.values[rows])) or sorted_by_size(x):
+        # Block maxima are checked when their return levels are asked for.
+        amounts = not likelihood.family.counts and likelihood.family.lowest > -np.inf
+        if not amounts or len(data) < _FEWEST_ROWS or data.weights is not None:
             return []
-        score = drift(_alike(optimum, rows), _places(x, table, rows))
-        how, unless = "from the first rows to the last", "If the rows are in order of time,"
-    if not is_rare(score):
+        columns = list(_columns_of_times(data.index, table, rows))
+        columns = [c for c in columns if _OF_THE_LOSS.search(arguments.fold(c[0]))][:1] or columns
+        advice += (
+            " If that is not when the losses happened, name the right column with time=, or turn "
+            "this check off with time=False."
+        )
+    if optimum.degenerate or not columns:
         return []
-    sentence = (
-        f"The values {'rise' if score > 0 else 'fall'} {how} ({abs(score):.1f} standard errors). "
-        f"{unless} the fit is not that of any one year: restate them for inflation, or put the "
-        "year in formula=. If the smallest loss on record changed, give each row's truncation=."
-    )
-    return [Doubt("trend", sentence)]
+    designs = [formula.design for formula in likelihood.model.formulas if formula.design]
+    modelled = {arguments.fold(variable) for design in designs for variable in design.variables}
+    if not (columns := [c for c in columns if arguments.fold(c[0]) not in modelled]):
+        return []
+    values, scores = _alike(optimum, np.arange(len(data))[rows]), []
+    for name, when in columns:
+        known = ~np.isnan(when) & (data.frequencies[rows] > 0)
+        scores.append((drift(values[known], when[known]), name))
+    score, name = max(scores, key=lambda found: abs(found[0]))
+    return doubt_drift("The values", score, f"with {name!r}" if name else "with time", advice)
+
+
+def _named(time: Any, table: pd.DataFrame | None, index: Any, size: int) -> tuple[str, Floats]:
+    if isinstance(time, str):
+        if table is None:
+            raise ValueError(
+                f"time={time!r} names a column, so it needs table=. Or pass the column."
+            )
+        time = arguments.column(table, time)
+    rows = range(size) if index is None else pd.Series(0, index=index)
+    return arguments.name_of(time, ""), times_of_rows("time", time, rows).position
+
+
+def _columns_of_times(
+    index: Any, table: pd.DataFrame | None, rows: slice
+) -> Iterator[tuple[Any, Floats]]:
+    """Yield each column or index level that holds dates or calendar years."""
+    columns: list[tuple[Any, Any]] = [] if table is None else list(table.items())
+    if index is not None and not isinstance(index, pd.RangeIndex):
+        columns[:0] = [(n or "", index.get_level_values(i)) for i, n in enumerate(index.names)]
+    for name, column in columns:
+        cells = column.array[rows]
+        # Most columns are ruled out by a few cells, which is far quicker than reading them.
+        if not any(re.search(YEAR, str(cell)[:24]) for cell in cells[:: len(cells) // 8]):
+            continue
+        with suppress(ValueError):
+            times = read_times(name, pd.Series(cells), skip_unreadable=True)
+            known = times.position[~np.isnan(times.position)]
+            if times.on_the_calendar and 2 * known.size >= len(cells) and np.ptp(known):
+                yield name, times.position
 
 
 def _alike(optimum: Optimum, rows: Any) -> Floats:
     """Return what the model takes to be alike in every row: the values, or else their residuals."""
     likelihood, data = optimum.likelihood, optimum.likelihood.data
-    if not (likelihood.by_row or np.ptp(np.fmax(data.truncation, 0)) or data.censored.any()):
+    varied = likelihood.by_row or np.ptp(np.fmax(data.truncation, 0)) or data.censored.any()
+    if not varied:
         return data.values[rows]
     some = optimum if rows.size == len(data) else optimum.for_rows(rows)
     return prediction.residuals(some, "quantile", np.random.default_rng(0))
-
-
-def _clock(index: Any, table: pd.DataFrame | None, rows: Any) -> tuple[Any, pd.Series] | None:
-    """Return the name and the times of the column or index level that best dates the losses."""
-    columns = [] if table is None else list(table.items())
-    if index is not None and not isinstance(index, pd.RangeIndex):
-        columns[:0] = [(n or "", index.get_level_values(i)) for i, n in enumerate(index.names)]
-    columns.sort(key=lambda named: not _OF_THE_LOSS.search(arguments.fold(named[0])))
-    for name, column in columns:
-        folded = arguments.fold(name)
-        dated = column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype)
-        if (dated or _CALENDAR.search(folded)) and not _OF_OTHER_THINGS.search(folded):
-            when = _times(pd.Series(column.array[rows]))
-            if when.count() >= 0.5 * rows.size and when.min() < when.max():
-                return name, when
-    return None
-
-
-def _times(column: pd.Series) -> pd.Series:
-    """Return dates or calendar years as numbers, and anything else as missing."""
-    if isinstance(column.dtype, pd.PeriodDtype):
-        column = column.dt.to_timestamp()
-    elif column.dtype.kind == "O":
-        text = column.astype(str)
-        column = pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True)
-        if column.count() < 0.9 * column.size:  # The year is plain in 31/01/2024 and in 2023-24.
-            column = text.str.extract(r"(?<!\d)((?:19|20)\d\d)(?!\d)")[0]
-    if column.dtype.kind == "M":
-        return (column - column.min()).dt.total_seconds()
-    numbers = pd.to_numeric(column, errors="coerce").astype(float)
-    packed = [numbers.between(1900 * unit, 2200 * unit) for unit in (1, 100, 10_000)]  # 20240131
-    return numbers.where(max(packed, key=np.count_nonzero))
-
-
-def _places(x: Floats, table: pd.DataFrame | None, rows: Any) -> Floats:
-    """Return each row's place in the file: if it is sorted by some columns, among its equals."""
-    keys = [] if table is None else _sort_keys(table.iloc[rows])
-    tied = np.ones(x.size - 1, dtype=bool)  # whether nothing yet orders a row and the next
-    for _ in range(3):
-        for steps in keys:
-            changes = steps[tied & (steps != 0)]
-            if changes.size >= (1 if tied.all() else 10) and abs(changes.sum()) == changes.size:
-                tied &= steps == 0
-    if tied.sum() < _FEWEST_ROWS or sorted_by_size(np.diff(x)[tied].cumsum()):
-        return np.zeros(x.size)
-    groups = np.append(0, np.cumsum(~tied))
-    return (np.arange(x.size) - np.searchsorted(groups, groups) + 0.5) / np.bincount(groups)[groups]
-
-
-def _sort_keys(table: pd.DataFrame) -> list[Floats]:
-    """Return the sign of the change from row to row, for each column that does not follow time."""
-    keys = []
-    for name, column in table.items():
-        if _ORDINAL.search(arguments.fold(name)) or column.dtype.kind == "M":
-            continue
-        numeric = column.dtype.kind in "iuf"
-        codes = pd.factorize(column.fillna(0) if numeric else column.astype(str), sort=numeric)[0]
-        # A claim's number rises with time, and is a label or whole number that seldom repeats.
-        if codes.max() < 0.5 * codes.size or (numeric and (column % 1 > 0).any()):
-            keys.append(np.sign(np.diff(codes)).astype(float))
-    return keys

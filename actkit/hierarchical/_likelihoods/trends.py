@@ -8,7 +8,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.doubts import Doubt
 from actkit.hierarchical.model import HierarchicalModel
-from actkit.losses.trends import drift, is_rare
+from actkit.losses.trends import doubt_drift, drift
 
 
 def doubt_trends(
@@ -30,11 +30,10 @@ def doubt_trends(
 
     doubts, term = [], label if str(label).isidentifier() else f"`{label}`"
     for subject, argument, rows, z in tests:
-        if is_rare(z) and arguments.fold(label) not in map(arguments.fold, rows.design.variables):
-            sentence = (
-                f"{subject} {'rise' if z > 0 else 'fall'} with {label!r} ({abs(z):.0f} standard "
-                "errors), so the fit describes an average of past years and not the next. Add "
+        if arguments.fold(label) not in map(arguments.fold, rows.design.variables):
+            advice = (
+                "So the fit describes an average of past years, and not next year. Add "
                 f"{term} to the {argument}= formula."
             )
-            doubts.append(Doubt("trend", sentence))
+            doubts += doubt_drift(subject, z, f"with {label!r}", advice)
     return doubts
