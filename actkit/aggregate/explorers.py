@@ -25,6 +25,7 @@ from actkit.ui.controls import Choice, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, ORANGE, RED, finish, short
 from actkit.ui.upload import Upload, own_losses
+from actkit.ui.uploading.kinds import AMOUNT
 
 WIDEST = 4.0  # the picture ends at this multiple of the mean
 POINTS = 32_000  # on one grid of a fixed size, so that no setting takes more memory than another
@@ -41,7 +42,8 @@ def explore(losses: Any = None) -> Explorer:
 
     `losses` is a column of claim amounts, or a distribution, to use as the severity.
     """
-    return Explorer(_scene(losses), Upload(build=_scene, columns={"losses": "Claim amounts"}))
+    upload = Upload(_scene, {"losses": "Claim amounts"}, kinds={"losses": AMOUNT})
+    return Explorer(_scene(losses), upload)
 
 
 def _scene(losses: Any) -> Scene:
@@ -120,8 +122,8 @@ def _draw(axes: Sequence[Axes], count: Distribution, claim: Distribution, level:
         body.plot(middles, -np.diff(normal) / edges[1], **look)
         tail.plot(edges, np.maximum(normal, 1e-9), **look)
         verdict = (
-            f"The normal curve's VaR, {short(guess)}, is passed with probability "
-            f"{year.sf(guess):.2%} instead of {1 - level:.2%}."
+            f"The normal curve gives a VaR of {short(guess)}. The total exceeds that with "
+            f"probability {year.sf(guess):.2%} instead of {1 - level:.2%}."
         )
     tail.axhline(1 - level, color=GREY, ls=":", lw=1)
     for ax, height in ((body, 0.68), (tail, 1.0)):  # the legend stands above the first
@@ -134,4 +136,4 @@ def _draw(axes: Sequence[Axes], count: Distribution, claim: Distribution, level:
     x_label = "Total, in multiples of its mean"
     finish(body, x_label, "Density", f"The year's total{none}", legend="upper right")
     finish(tail, x_label, "Probability of exceeding", "Its tail", legend=None)
-    return f"Mean {short(mean)}, VaR {short(var)}, TVaR {short(tvar)}. {verdict}"
+    return f"The mean is {short(mean)}, VaR is {short(var)} and TVaR is {short(tvar)}. {verdict}"

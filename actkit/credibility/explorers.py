@@ -1,4 +1,4 @@
-"""Watch credibility pull each risk's record towards the collective."""
+"""How credibility moves each risk's own average towards the average of all risks."""
 
 from collections.abc import Sequence
 
@@ -45,6 +45,8 @@ def _draw(
     left.plot(truth, own, "o", color=ORANGE, ms=4, mfc="none", label="Own record")
     left.plot(truth, premium, ".", color=BLUE, label="Credibility premium")
     left.axline((RATE, RATE), slope=1, color=GREY, lw=1)
+    low, high = left.get_ylim()
+    left.set_ylim(low, high + 0.25 * (high - low))  # both panels keep the top clear for a legend
     finish(left, "True claims per vehicle", "Estimate", "Simulated fleets", legend="upper left")
 
     def error(weight: float) -> float:
@@ -53,12 +55,13 @@ def _draw(
     weights = np.linspace(0, 1, 41)
     right.plot(weights, [error(weight) for weight in weights], color=INK)
     right.plot(z, error(z), "o", color=BLUE, label="Estimated Z")
-    right.set_ylim(bottom=0)
-    title = "The error of each blend"
+    right.set_ylim(0, 1.2 * max(error(0), error(1)))
+    title = "The error at each weight"
     finish(
-        right, "Weight Z on the own record", "Root-mean-square error", title, legend="lower left"
+        right, "Weight Z on the own record", "Root-mean-square error", title, legend="upper left"
     )
     return (
-        f"Z is estimated at {z:.2f}; the true variances give {best:.2f}. The error is "
-        f"{error(z):.4f}, against {error(1):.4f} for Z = 1 and {error(0):.4f} for Z = 0."
+        f"The estimate of Z is {z:.2f}, and the true variances give {best:.2f}. With the estimate, "
+        f"the error is {error(z):.4f}. It is {error(1):.4f} with Z = 1, and {error(0):.4f} with "
+        "Z = 0."
     )

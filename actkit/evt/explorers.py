@@ -22,6 +22,7 @@ from actkit.ui.controls import Choice, Control, Slider, Toggle
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, ORANGE, RED, finish, plain, short
 from actkit.ui.upload import Upload
+from actkit.ui.uploading.kinds import VALUE
 
 FEWEST_VALUES, FEWEST_BLOCKS = 20, 8
 MOST_FITTED = 3000  # values in one fit, so that a control answers at once on a large file
@@ -57,7 +58,9 @@ def explore_tails(data: Any = None) -> Explorer:
 
 
 def _explorer(scene: Callable[[dict[str, pd.Series]], Scene], data: Any) -> Explorer:
-    upload = Upload(build=lambda losses: scene(_samples(losses)), columns={"losses": "Values"})
+    upload = Upload(
+        lambda losses: scene(_samples(losses)), {"losses": "Values"}, kinds={"losses": VALUE}
+    )
     return Explorer(scene(_samples(data)), upload)
 
 
@@ -96,7 +99,7 @@ def _samples(data: Any) -> dict[str, pd.Series]:
 def _usable(argument: str, data: Any, name: str) -> pd.Series:
     values = diagnostics.without_missing(argument, data, FEWEST_VALUES)
     if missing := len(data) - values.size:
-        warn(Doubt("left_out", f"{argument} has {missing:,} missing values (NaN), left out."))
+        warn(Doubt("left_out", f"{argument} has {missing:,} missing values, which are left out."))
     return pd.Series(values, name=name)
 
 
@@ -144,8 +147,8 @@ def _tail_scene(samples: dict[str, pd.Series]) -> Scene:
             x = np.array([top[k], top[0]])
             axes[0].plot(x, k / len(values) * (x / top[k]) ** (-1 / xi), color=ORANGE)
         return (
-            f"{len(values):,} values. The largest {k:,}, beyond {short(top[k])}, give Hill's "
-            f"ξ = {xi:.2f}. The orange line is the power law that this implies."
+            f"Of {len(values):,} values, the largest {k:,} are above {short(top[k])}. Hill's "
+            f"estimate from them is ξ = {xi:.2f}. The orange line is the power law with this ξ."
         )
 
     controls = {
@@ -181,7 +184,7 @@ def _threshold_scene(samples: dict[str, pd.Series]) -> Scene:
         tails.draw_stability(axes[2], stability(sample), "xi")
         axes[2].axvline(cut, color=RED, lw=1.2)
         finish(axes[2], f"Threshold: {name}", "ξ", "Stability of the shape")
-        floor = " (it can go no higher)" if count < thresholds.FEWEST_EXCEEDANCES else ""
+        floor = " (the highest possible)" if count < thresholds.FEWEST_EXCEEDANCES else ""
         heading = f"{tail.n:,} values exceed the threshold {short(cut)}{floor}."
         return heading + _estimate(tail, level, quantile)
 
@@ -217,8 +220,8 @@ def _block_scene(samples: dict[str, pd.Series]) -> Scene:
             axes[2].plot(period, quantile[0], "D", color=RED, markersize=4)
         axes[2].set(xscale="log", yscale="log" if maxima.min() > 0 else "linear")
         finish(axes[2], "Return period (blocks)", name, "Return levels")
-        floor = " (they can be no larger)" if values.size // size < FEWEST_BLOCKS else ""
-        heading = f"{n_blocks:,} blocks of about {per_block:,.0f}{floor}."
+        floor = " (the largest possible)" if values.size // size < FEWEST_BLOCKS else ""
+        heading = f"There are {n_blocks:,} blocks of about {per_block:,.0f} values{floor}."
         return heading + _estimate(found, level, quantile)
 
     n = max(map(len, samples.values()))

@@ -23,7 +23,7 @@ LOSSES = {  # in thousands, each with mean 1
 
 
 def explore() -> Explorer:
-    """Watch exp(tx) pull against the density, and see for which t the MGF is finite."""
+    """Multiply the density by exp(tx), and see for which t the MGF is finite."""
     controls: dict[str, Control] = {
         "t": Slider("t, per thousand", np.arange(-1, 2.51, 0.05), 0.5, ".2f"),
         "loss": Choice("Loss (mean 1,000)", LOSSES),
@@ -53,8 +53,8 @@ def _draw_integral(axes: Sequence[Axes], t: float, loss: Distribution) -> str:
     curve.set(xlim=(-1.1, 2.6), ylim=(0, 8))
     finish(curve, "t (per thousand)", "M(t)", "The integral", legend="upper left")
     if math.isinf(value):
-        return f"M({t:g}) is infinite: far out, exp(tx) grows at least as fast as f(x) falls."
-    return f"M({t:g}) = {short(value, 4)}: far out, f(x) wins, and the area is finite."
+        return f"M({t:g}) is infinite. For large x, exp(tx) grows at least as fast as f(x) falls."
+    return f"M({t:g}) = {short(value, 4)}. For large x, exp(tx) f(x) falls, and its area is finite."
 
 
 def explore_sum() -> Explorer:
@@ -90,6 +90,7 @@ def _draw_sum(axes: Sequence[Axes], n: int, alpha: float) -> str:
     finish(tail, x_label, "Probability of exceeding", "Its tail", legend="lower left")
     probability = total.sf(book.mean() + 3 * book.std())
     return (
-        f"Skewness {book.skewness():.3g}. The total passes three standard deviations with "
-        f"probability {probability:.2%}, {probability / special.ndtr(-3):.1f} times the normal's."
+        f"The skewness is {book.skewness():.3g}. The total is more than three standard deviations "
+        f"above its mean with probability {probability:.2%}. That is "
+        f"{probability / special.ndtr(-3):.1f} times the probability that the normal curve gives."
     )

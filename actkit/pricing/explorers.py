@@ -27,6 +27,7 @@ from actkit.ui.controls import Choice, Slider, Toggle
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, INK, ORANGE, finish, short
 from actkit.ui.upload import Upload, own_losses
+from actkit.ui.uploading.kinds import AMOUNT
 
 LOSSES = {  # each has mean 1,000
     "Lognormal (σ = 1.5)": Lognormal(math.log(1000) - 1.5**2 / 2, 1.5),
@@ -78,7 +79,8 @@ def explore_terms(losses: Any = None) -> Explorer:
 
     `losses` is a column of ground-up amounts, or a distribution.
     """
-    return Explorer(_terms(losses), Upload(build=_terms, columns={"losses": "Ground-up losses"}))
+    upload = Upload(_terms, {"losses": "Ground-up losses"}, kinds={"losses": AMOUNT})
+    return Explorer(_terms(losses), upload)
 
 
 def _terms(losses: Any) -> Scene:
@@ -135,7 +137,7 @@ def _draw_terms(
     right.plot(d, growth, "o", color=BLUE, label="This policy")
     right.axhline(rate, color=ORANGE, ls="--", label="The losses themselves")
     right.set_ylim(0, 1.3 * right.get_ylim()[1])
-    finish(right, "Deductible", "Growth in cost", "Inflation's leverage", legend="upper left")
+    finish(right, "Deductible", "Growth in cost", "The effect of inflation", legend="upper left")
     right.yaxis.set_major_formatter(ticker.PercentFormatter(1))
     return (
         f"The mean payment per loss is {short(before)}, and the deductible eliminates "
@@ -187,6 +189,6 @@ def _draw_relativities(
     right.yaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
     worst = [np.abs(price / truth - 1).max() for price in prices.values()]
     return (
-        f"Of the old, 30% live in town. The worst cell is mispriced by {worst[0]:.0%} with one-way "
-        f"tables, and by {worst[1]:.0%} with the GLM."
+        f"30% of the old drivers live in town. The largest error in a cell's price is "
+        f"{worst[0]:.0%} with one-way tables, and {worst[1]:.0%} with the GLM."
     )

@@ -18,6 +18,7 @@ from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, finish, plain, short
 from actkit.ui.upload import Upload
+from actkit.ui.uploading.kinds import AMOUNT, EVENT, PERIOD
 
 LEVEL, COST_OF_CAPITAL = 0.99, 0.1
 _REINSTATEMENTS = {"Unlimited, free": None, "None": 0} | {f"{k} at 100%": k for k in (1, 2, 5)}
@@ -33,7 +34,8 @@ def explore(losses: Any = None, years: Any = None, events: Any = None) -> Explor
     exact, unless reinstatements are limited, which takes a simulation.
     """
     optional = {"years": "Year or date", "events": "Event"}
-    upload = Upload(build=_scene, columns={"losses": "Amount"}, optional=optional)
+    kinds = {"losses": AMOUNT, "years": PERIOD, "events": EVENT}
+    upload = Upload(_scene, {"losses": "Amount"}, optional, kinds)
     return Explorer(_scene(losses, years, events), upload)
 
 
@@ -65,7 +67,7 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
 
     @lru_cache(maxsize=64)
     def curve(terms: Terms) -> arguments.Floats:
-        with collect_doubts():  # the chosen programme speaks for them all
+        with collect_doubts():  # only the chosen programme's doubts are shown
             outcomes = (book.outcome(terms._replace(retention=d)) for d in retentions)
             return np.transpose([trade_off(outcome) for outcome in outcomes])
 
@@ -83,12 +85,12 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
         costs, capitals = curve(terms._replace(retention=0.0))
         each = np.array([costs, gross_capital - capitals])
         _draw_trade_off(axes[2], each, (cost, saved), gross_capital, brief_unit)
-        idle = " A layer at 0.0% is all but untouched, so its price is unreliable."
+        idle = " Almost no loss reaches a layer at 0.0%, so its price is unreliable."
         rates = " and ".join(f"{rate:.1%}" for rate in rates_on_line)
         return (
-            f"Cost {short(cost)} a year. Capital (TVaR 99% less the mean) goes from "
-            f"{short(gross_capital)} to {short(held)}; at 10% a year for capital, "
-            f"the gain is {short(COST_OF_CAPITAL * saved - cost)}. Rate on line {rates}."
+            f"The cost is {short(cost)} a year. Capital (TVaR 99% minus the mean) goes from "
+            f"{short(gross_capital)} to {short(held)}. If capital costs 10% a year, "
+            f"the gain is {short(COST_OF_CAPITAL * saved - cost)}. Rate on line: {rates}."
             f"{idle if min(rates_on_line) < 0.0005 else ''} {book.origin(terms)}{remark}"
         )
 

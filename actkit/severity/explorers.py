@@ -11,7 +11,16 @@ from numpy.typing import ArrayLike
 from actkit import arguments, datasets
 from actkit.arguments import Floats
 from actkit.distributions import GB2, Distribution, LognormalPareto
-from actkit.fitting import Family, Fit, Observations, fit_checked, observe, specify
+from actkit.fitting import (
+    Family,
+    Fit,
+    Observations,
+    brief_doubts,
+    fit_checked,
+    observe,
+    optimum_of,
+    specify,
+)
 from actkit.severity.comparison import SIZE_FAMILIES
 from actkit.severity.maximum_likelihood import log_likelihood
 from actkit.severity.plots.fits import draw_tail, recorded_sf
@@ -19,6 +28,7 @@ from actkit.ui.controls import Choice, Control, Slider, Toggle
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, ORANGE, RED, finish, short
 from actkit.ui.upload import Upload
+from actkit.ui.uploading.kinds import AMOUNT, CENSORED, DEDUCTIBLE
 
 FAMILIES = {family.__name__: family for family in (*SIZE_FAMILIES, LognormalPareto)}
 FEWEST_LOSSES = 10
@@ -34,7 +44,7 @@ def explore(
     """Choose a family and a policy, and see the fitted tail and the mean payment move.
 
     With no `losses` it shows the Danish fires of 1.5 million or more, which every year recorded.
-    `truncation` and `censored` are as in `ak.fit`. Losses of zero or less are set aside, and the
+    `truncation` and `censored` are as in `ak.fit`. Losses of zero or less are left out, and the
     explorer says how many.
     """
     if losses is None:
@@ -42,16 +52,28 @@ def explore(
         if truncation is None and censored is None:
             losses, truncation = fires[fires >= 1.5], 1.5
         truncation = 1.0 if truncation is None else truncation
-    optional = {"truncation": "Truncation point", "censored": "Censored (1 or 0)"}
-    upload = Upload(_scene, {"losses": "Losses"}, optional)
+    optional = {"truncation": "Truncation point", "censored": "Censored (yes or no)"}
+    kinds = {"losses": AMOUNT, "truncation": DEDUCTIBLE, "censored": CENSORED}
+    upload = Upload(_uploaded_scene, {"losses": "Losses"}, optional, kinds)
     return Explorer(_scene(losses, truncation, censored), upload)
+
+
+def _uploaded_scene(losses: pd.Series, truncation: Any, censored: Any) -> Scene:
+    if truncation is not None:
+        arguments.refuse_rows(
+            "The loss", losses, losses.between(0, truncation, inclusive="neither"),
+            "is below its truncation point",
+            "So the amounts may be payments, with the deductible already taken off. To fit the "
+            "payments as they are, set 'Truncation point' to (none).",
+        )  # fmt: skip
+    return _scene(losses, truncation, censored)
 
 
 def _scene(losses: Any, truncation: Any = None, censored: Any = None) -> Scene:
     rows, set_aside = _positive_rows(losses, truncation, censored)
     at_face_value = observe(pd.Series(rows.values))
-    deductibles, limits = _terms(rows)
-    reach = limits[-1]
+    deductibles, limits, usual = _terms(rows)
+    reach = max(limits[-1], deductibles[-1])
 
     @cache
     def fitted(family: Family, careful: bool) -> Fit:
@@ -74,6 +96,7 @@ def _scene(losses: Any, truncation: Any = None, censored: Any = None) -> Scene:
         careful: bool = True,
     ) -> str:
         fit = fitted(family, careful)
+        limit = max(limit, deductible)
         draw_tail(axes[0], rows, fit.distribution, fit.name, reach)
         axes[0].axvspan(max(deductible, rows.values.min()), limit, color=RED, alpha=0.1, lw=0)
         axes[0].set_title("Tail, with the covered range shaded", loc="left", y=1.0)
@@ -94,20 +117,24 @@ def _scene(losses: Any, truncation: Any = None, censored: Any = None) -> Scene:
 
         paid = recorded_sf(rows, fit.distribution, np.array([deductible]))[0]
         each = f" and {short(model[here] / paid)} per payment" if paid > 1e-9 else ""
-        doubts = f" Doubt: {fit._headlines}." if fit.notes else ""
+        doubts = f" Doubt: {brief_doubts(fit)}." if fit.notes else ""
         # Scoring on the rows as they were recorded shows what it costs to ignore their gaps.
         loglik = log_likelihood(
             fit.distribution, rows.values, truncation=rows.truncation, censored=rows.censored
         )
-        score = f" AIC {2 * fit.n_params - 2 * loglik:,.1f}." if fit._optimum.comparable else ""
+        score = (
+            f" AIC is {2 * fit.n_params - 2 * loglik:,.1f}." if optimum_of(fit).comparable else ""
+        )
+        if limit == deductible:
+            return "The limit is not above the deductible, so this policy pays nothing."
         return (
-            f"{fit.name}: {short(model[here])} per recorded loss{each}. The data itself gives "
-            f"{short(data[here])} per loss.{score}{doubts}{set_aside}"
+            f"{fit.name}: the mean payment is {short(model[here])} per recorded loss{each}. The "
+            f"data itself gives {short(data[here])} per loss.{score}{doubts}{set_aside}"
         )
 
     controls: dict[str, Control] = {
         "family": Choice("Family", FAMILIES, "Lognormal"),
-        "deductible": Slider("Deductible", deductibles, deductibles[len(deductibles) // 3]),
+        "deductible": Slider("Deductible", deductibles, usual),
         "limit": Slider("Limit", limits, limits[len(limits) // 2]),
         "share": Slider("Coinsurance", np.arange(10, 101, 10) / 100, 1.0, ".0%"),
     }
@@ -133,18 +160,19 @@ def _positive_rows(losses: Any, truncation: Any, censored: Any) -> tuple[Observa
     every = observe(stand_ins, truncation, censored)
     name = arguments.name_of(losses, "")
     rows = Observations(values[kept], every.truncation[kept], every.censored[kept], name)
-    return rows, "" if kept.all() else f" Losses of zero or less set aside: {(~kept).sum():,}."
+    left_out = f" Losses left out because they are zero or less: {(~kept).sum():,}."
+    return rows, "" if kept.all() else left_out
 
 
-def _terms(rows: Observations) -> tuple[Floats, Floats]:
-    """Return round deductibles through the body of the data, and limits above all of them."""
+def _terms(rows: Observations) -> tuple[Floats, Floats, float]:
+    """Return round deductibles, round limits in the tail, and the deductible to start at."""
     floor, largest = max(rows.truncation.min(), 0), rows.values.max()
-    low, split = np.quantile(rows.values, [0.05, 0.93])
+    low, split, high = np.quantile(rows.values, [0.05, 0.93, 0.985])
     powers = 10.0 ** np.arange(np.floor(np.log10(low)), np.log10(largest) + 2)
     rounds = np.outer(powers, [1, 1.5, 2, 3, 5, 7]).ravel()
-    deductibles = rounds[(rounds >= low) & (rounds <= split) & (rounds > floor)]
+    deductibles = np.append(floor, rounds[(rounds >= low) & (rounds <= high) & (rounds > floor)])
     limits = rounds[(rounds > split) & (rounds <= 4 * largest)]
-    return np.append(floor, deductibles), limits
+    return deductibles, limits, deductibles[np.sum(deductibles <= split) // 3]
 
 
 def _model_payments(rows: Observations, law: Distribution, floor: float, caps: Floats) -> Floats:

@@ -36,7 +36,11 @@ class Canvas:
     def __init__(
         self, panels: tuple[int, int], height: float, widths: Sequence[float] | None = None
     ) -> None:
-        rows, columns = panels
+        self._layout = panels, height, widths
+        self._lay_out()
+
+    def _lay_out(self) -> None:
+        (rows, columns), height, widths = self._layout
         with mpl.rc_context(_FIXED_LAYOUT):
             self.figure = Figure(figsize=(WIDTH, rows * height), dpi=DPI)
             self._agg = _StampingCanvas(self.figure)
@@ -56,6 +60,9 @@ class Canvas:
 
     def paint(self, draw: Callable[[list[Axes]], Result]) -> tuple[Image.Image, Result]:
         """Wipe the panels, let `draw` fill them, and return the picture with what it returned."""
+        # A twin axis or a colour bar changes the panels too, so only a new figure is clean.
+        if self.figure.axes != self.axes or self.figure.legends or self.figure.texts:
+            self._lay_out()
         with mpl.rc_context(_FIXED_LAYOUT):
             for ax in self.axes:
                 _wipe(ax)

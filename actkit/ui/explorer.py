@@ -15,7 +15,7 @@ from actkit.ui.canvas import DPI, WIDTH, Canvas, png, with_caption
 from actkit.ui.controls import Control, reading
 from actkit.ui.fonts import MISSING_LETTER_WARNING, missing_font_note
 from actkit.ui.live import Live
-from actkit.ui.text import message_html
+from actkit.ui.text import message_html, without_python
 from actkit.ui.upload import Upload, UploadPanel
 
 
@@ -47,7 +47,8 @@ class Explorer(Live):
         self._image = widgets.Image(format="png", layout={"max_width": "100%", "margin": "6px 0"})
         self._readout = widgets.HTML(layout={"min_height": "3.6em"})
         self._inputs: dict[str, Any] = {}
-        self._upload = UploadPanel(upload, self._stage) if upload else None
+        self._worded: Callable[[str], str] = str
+        self._upload = UploadPanel(upload, self._stage_upload) if upload else None
         self._stage(scene)
         rows = [self._controls, self._image, self._readout]
         self.widget = widgets.VBox(
@@ -86,11 +87,16 @@ class Explorer(Live):
         )
         return [self._text, f"Run the cell to move these. {settings}."]
 
+    def _stage_upload(self, scene: Scene) -> None:
+        # Someone who uploads a file has only the controls, and cannot pass an argument.
+        self._worded = without_python
+        self._stage(scene)
+
     def _stage(self, scene: Scene) -> None:
         """Show a scene. One that cannot be drawn raises, and leaves the last one in place."""
         canvas = Canvas(scene.panels, scene.height, scene.widths)
         starts = {name: control.start for name, control in scene.controls.items()}
-        first = _paint(canvas, scene, starts)
+        first = _paint(canvas, scene, starts, self._worded)
         self._scene, self._canvas = scene, canvas
         retired = self._inputs.values()
         self._inputs = {name: control.widget() for name, control in scene.controls.items()}
@@ -109,7 +115,7 @@ class Explorer(Live):
         }
 
     def _paint(self, values: Mapping[str, Any]) -> tuple[Image.Image, str]:
-        return _paint(self._canvas, self._scene, values)
+        return _paint(self._canvas, self._scene, values, self._worded)
 
     def _show(self, picture: Image.Image, text: str) -> None:
         self._shown, self._text, self._drawn_with = picture, text, self._values()
@@ -121,16 +127,19 @@ class Explorer(Live):
         try:
             self._show(*self._paint(self._values()))
         except Exception as error:  # Jupyter would hide it in its log, and the control seem dead
-            cause = str(error) if isinstance(error, ValueError) else repr(error)
+            cause = self._worded(str(error)) if isinstance(error, ValueError) else repr(error)
             self._readout.value = message_html(
                 f"The picture still shows the last settings. {cause}", failed=True
             )
 
 
-def _paint(canvas: Canvas, scene: Scene, values: Mapping[str, Any]) -> tuple[Image.Image, str]:
+def _paint(
+    canvas: Canvas, scene: Scene, values: Mapping[str, Any], worded: Callable[[str], str]
+) -> tuple[Image.Image, str]:
     with collect_doubts() as doubts, warnings.catch_warnings():
         warnings.filterwarnings("ignore", MISSING_LETTER_WARNING)
         picture, text = canvas.paint(lambda axes: scene.draw(axes, **values) or "")
     if note := missing_font_note(canvas.figure):
         doubts.append(Doubt("missing_font", note))
-    return picture, " ".join([text, *(doubt for doubt in doubts if doubt not in text)]).strip()
+    messages = [text, *(doubt for doubt in doubts if doubt not in text)]
+    return picture, " ".join(map(worded, messages)).strip()

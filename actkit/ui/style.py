@@ -19,6 +19,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE, SKY = (
 )  # fmt: skip
 INK, GREY = "#222222", "#8A8A8A"
 PALETTE = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, INK, GREY)
+_LETTER_WIDTH = 5.6  # in points, of a digit in a tick label
 # What Matplotlib calls an artist that was given no label.
 _NO_LABEL = re.compile(r"_+(no_?legend_?|(child|container|line|collection)\d+)?")
 
@@ -173,16 +174,47 @@ def _tidy_ticks(axis: Axis) -> None:
         if automatic:
             axis.set_major_locator(_FewLogTicks())
     elif axis.get_scale() == "linear" and automatic:
-        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
+        axis.set_major_locator(_FewTicks())
+
+
+class _FewTicks(ticker.MaxNLocator):
+    """Up to seven round ticks, and fewer where their labels would touch."""
+
+    def __init__(self) -> None:
+        super().__init__(6, steps=[1, 2, 5, 10], min_n_ticks=3)
+
+    def tick_values(self, vmin: float, vmax: float) -> Any:
+        return _spaced(self.axis, super().tick_values(vmin, vmax), vmin, vmax)
 
 
 class _FewLogTicks(ticker.LogLocator):
-    """Three to seven round ticks, however many decades the axis spans."""
+    """Up to seven round ticks, however many decades the axis spans."""
 
     def tick_values(self, vmin: float, vmax: float) -> Any:
         low, high = sorted((vmin, vmax))
         if low > 0 and high < 8 * low:
             ticks = ticker.MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
-            return [tick for tick in ticks if tick > 0]
+            return _spaced(self.axis, np.array([tick for tick in ticks if tick > 0]), low, high)
         subs = (1.0,) if high > 700 * low else (1.0, 3.0) if high > 70 * low else (1.0, 2.0, 5.0)
-        return ticker.LogLocator(subs=subs, numticks=7).tick_values(low, high)
+        ticks = ticker.LogLocator(subs=subs, numticks=7).tick_values(low, high)
+        return _spaced(self.axis, np.asarray(ticks), low, high)
+
+
+def _spaced(axis: Any, ticks: Any, start: float, end: float) -> Any:
+    """Keep every second or third tick of an x axis if the labels of all would overlap."""
+    if axis is None or axis.axis_name != "x":
+        return ticks
+    shown = ticks[(ticks >= min(start, end)) & (ticks <= max(start, end))]
+    if shown.size < 3:
+        return ticks
+    left, right, *places = axis.get_transform().transform(np.append([start, end], shown))
+    points = np.array(places) / abs(right - left) * axis.axes.bbox.width * 72 / axis.figure.dpi
+    labels = _Amounts()
+    labels.set_axis(axis)
+    widths = _LETTER_WIDTH * np.array([len(label) for label in labels.format_ticks(list(shown))])
+    for step in range(1, shown.size):
+        # Keep zero, or else the tick with the shortest label, which is the roundest.
+        kept = slice(int(np.argmin(np.where(shown == 0, 0, widths))) % step, None, step)
+        if np.all(np.diff(points[kept]) > (widths[kept][1:] + widths[kept][:-1]) / 2 + 2):
+            return ticks if step == 1 else shown[kept]
+    return shown[[0, -1]]

@@ -1,11 +1,13 @@
 """Users' text in a page."""
 
 import html
+import re
 from importlib.metadata import version
 
 from actkit.display import NOT_MATHEMATICS
 
 WIDGETS_7 = version("ipywidgets").startswith("7.")  # as on Colab
+_PYTHON = re.compile(r"\b[a-z_]+=(?! )|\b(ak|pd|np)\.[a-z]|\.[a-z_]+\(|\b[A-Z]\w+\([a-z_]+=")
 
 
 def as_html(text: object) -> str:
@@ -19,6 +21,12 @@ def as_label(text: object) -> str:
     if WIDGETS_7:
         return as_html(label) if set(label) & set("<&$") else label
     return label.replace("$", r"\$") if label.count("$") > 1 else label
+
+
+def without_python(message: str) -> str:
+    """Keep a message's first sentence, and each later one that needs no Python to act on."""
+    first, *others = re.split(r"(?<=[.?!]) (?=[A-Z])", message)
+    return " ".join([first, *(sentence for sentence in others if not _PYTHON.search(sentence))])
 
 
 def message_html(text: object, *, failed: bool = False) -> str:

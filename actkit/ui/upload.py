@@ -1,23 +1,26 @@
-"""An explorer's file upload, with a column picker."""
+"""An explorer's file upload, with a picker for each column and a control for each decision."""
 
-import contextlib
-import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import ipywidgets as widgets
-import pandas as pd
 
-from actkit import arguments, datasets
+from actkit import arguments
+from actkit.datasets import AmbiguousFileError
 from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.doubts import collect_doubts
-from actkit.ui.controls import widget_look
+from actkit.ui.controls import Choice, Control, reading, widget_look
 from actkit.ui.file_button import file_button
-from actkit.ui.text import message_html
+from actkit.ui.text import message_html, without_python
+from actkit.ui.uploading.file import UploadedFile
+from actkit.ui.uploading.kinds import ANYTHING, Kind, guess, is_identifier
+from actkit.ui.uploading.reading_options import AFTER_A_FAILURE, SETTLED_BY, options_for
+from actkit.ui.uploading.rows import Rows
 
 _NONE = "(none)"
 _USUAL_LIMIT = 5e6  # half of Jupyter's, since some front ends send bytes as text
+_EARLIER = "The picture still shows the earlier data."
 
 
 @dataclass(frozen=True)
@@ -25,13 +28,18 @@ class Upload:
     """What an explorer needs from a user's table.
 
     `columns` and `optional` map each argument of `build` to the label of its picker. `build` gets
-    a Series for each (None for an optional one left out) and returns the new `Scene`. Rows with a
-    missing value in a picked column are left out first, and the panel says how many.
+    a Series for each (None for an optional one left out) and returns the new `Scene`. Each Series
+    is indexed by the line in the file.
+
+    The kit's explorers give each argument one of the `kinds` in `ui/uploading/kinds.py`, so that
+    they all treat untidy cells alike. A column with no kind is passed as it was read, and a row
+    that is blank in it is left out. The panel says which rows were left out.
     """
 
     build: Callable[..., Any]
     columns: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
+    kinds: Mapping[str, Kind] = field(default_factory=dict)
 
 
 def own_losses(losses: Any) -> Distribution:
@@ -50,116 +58,123 @@ class UploadPanel:
 
     def __init__(self, upload: Upload, stage: Callable[[Any], None]) -> None:
         self._upload, self._stage = upload, stage
-        self._table = pd.DataFrame()
-        self._reading = ""
-        self._filling = False
+        self._labels = {**upload.columns, **upload.optional}
+        self._kinds = {role: upload.kinds.get(role, ANYTHING) for role in self._labels}
         self._name, self._content = "", b""
-        self.file = file_button(self._await, self._read)
+        self._filling = False
+        # Controls for how the file is read, and for what to do with its rows, by their labels.
+        self._questions: dict[str, tuple[Choice, Any]] = {}
+        self._decisions: dict[str, Any] = {}
+        self.file = file_button(self._await, self._receive)
         self.pickers = {
             role: widgets.Dropdown(description=label, **widget_look())
-            for role, label in {**upload.columns, **upload.optional}.items()
+            for role, label in self._labels.items()
         }
         self.status = widgets.HTML()
-        self._picker_row = widgets.Box(layout={"flex_flow": "row wrap"})
-        self.widget = widgets.VBox([self.file, self._picker_row, self.status])
+        self._controls = widgets.Box(layout={"flex_flow": "row wrap"})
+        self.widget = widgets.VBox([self.file, self._controls, self.status])
         for picker in self.pickers.values():
             picker.observe(self._build, "index")
 
     def _await(self, name: str, size: int) -> None:
         # A button whose file was dropped waits for ever, and would send no other.
-        self.file = file_button(self._await, self._read)
-        self.widget.children = (self.file, self._picker_row, self.status)
-        self._picker_row.children = ()
-        waiting = f"Waiting for {name} ({size / 1e6:,.1f} MB). The picture shows the earlier data."
+        self.file = file_button(self._await, self._receive)
+        self.widget.children = (self.file, self._controls, self.status)
+        self._controls.children = ()
+        waiting = f"Waiting for {name} ({size / 1e6:,.1f} MB). {_EARLIER}"
         if size > _USUAL_LIMIT:
             waiting += (
-                " If this message stays, the server has dropped the file: most take 10 MB at most."
-                " Read it with ak.read_table in a cell and give the result to this explorer, or"
-                " start Jupyter with `actkit lab`, which takes 1 GB."
+                " If this message stays, the server has dropped the file, because most servers "
+                "take 10 MB at most. Upload a zipped copy, or a copy with fewer columns. Jupyter "
+                "takes 1 GB when it is started by `actkit lab`."
             )
         self._say(waiting)
 
-    def _read(self, name: str, content: bytes) -> None:
+    def _receive(self, name: str, content: bytes) -> None:
         self._name, self._content = name, content
-        self._read_with({})
+        self._questions, self._decisions = {}, {}
+        self._read()
 
-    def _read_with(self, options: dict[str, Any]) -> None:
-        name, content = self._name, self._content
+    def _read(self, change: Any = None) -> None:
+        answers = {name: reading(*question) for name, question in self._questions.items()}
         try:
-            with contextlib.redirect_stdout(io.StringIO()), collect_doubts():
-                self._table = datasets.read_table(content, name=name, **options)
-        except Exception as error:  # Jupyter would hide it in its log
-            if isinstance(error, datasets.AmbiguousFileError) and error.argument not in options:
-                self._ask(error, options)
-                return
-            self._picker_row.children = ()
-            self._say(
-                f"{error} To pass an option, read the file with ak.read_table in a cell, and give "
-                "the result to this explorer.",
-                failed=True,
-            )
+            self._table = UploadedFile(self._name, self._content, answers)
+        except AmbiguousFileError as error:
+            self._controls.children = (self._question(error.argument, error.choices),)
+            self._say(str(error), f"Choose in the list {error.argument!r}.", _EARLIER)
             return
-        notes = self._table.attrs.get("notes", ())
-        self._reading = " ".join([f"{name}: {len(self._table):,} rows.", *notes])
+        except Exception as error:  # Jupyter would hide it in its log
+            asked = dict.fromkeys([*self._questions, *AFTER_A_FAILURE])
+            self._controls.children = tuple(map(self._question, asked))
+            cure = "Use the lists above to say how the file is written, or upload another file."
+            self._say(str(error), cure, _EARLIER, failed=True)
+            return
+        for doubt in self._table.reading.doubts:
+            for argument in SETTLED_BY.get(doubt.code, ()):
+                self._question(argument)
         self._offer_columns()
-        self._build(None)
+        self._build()
 
-    def _ask(self, doubt: datasets.AmbiguousFileError, options: dict[str, Any]) -> None:
-        """Offer the ways to read an ambiguous file, and read it again once one is chosen."""
-        labels = ["(choose)", *map(repr, doubt.choices)]
-        question = widgets.Dropdown(description=doubt.argument, options=labels, **widget_look())
-        question.observe(
-            lambda _: self._read_with(
-                options | {doubt.argument: doubt.choices[question.index - 1]}
-            ),
-            "index",
-        )
-        self._picker_row.children = (question,)
-        self._say(f"{doubt} You can choose in the list above.")
+    def _question(self, argument: str, choices: tuple[Any, ...] = ()) -> Any:
+        if argument not in self._questions:
+            control = Choice(argument, options_for(argument, choices))
+            self._questions[argument] = control, control.widget()
+            self._questions[argument][1].observe(self._read, "index")
+        return self._questions[argument][1]
 
     def _offer_columns(self) -> None:
         self._filling = True
-        labels = [str(label) for label in self._table.columns]
+        names = list(self._table.table.columns)
+        picks = guess(self._table, self._kinds, self._labels, list(self._upload.columns))
         for role, picker in self.pickers.items():
-            picker.options = [_NONE, *labels]
-            picker.index = 1 + self._guess(role, picker.description)
-        self._picker_row.children = tuple(self.pickers.values())
+            picker.options = [_NONE, *names]
+            picker.index = 1 + names.index(picks[role]) if role in picks else 0
         self._filling = False
 
-    def _guess(self, role: str, label: str) -> int:
-        """The position of the column that plainly fills a role, or -1."""
-        names = [arguments.fold(name) for name in self._table.columns]
-        for wanted in map(arguments.fold, (role, label)):
-            if wanted in names:
-                return names.index(wanted)
-        numeric = [i for i, dtype in enumerate(self._table.dtypes) if dtype.kind in "if"]
-        only_choice = len(numeric) == 1 and list(self._upload.columns) == [role]
-        return numeric[0] if only_choice else -1
-
-    def _build(self, change: Any) -> None:
+    def _build(self, change: Any = None) -> None:
         if self._filling:
             return
-        picked = {role: box.index - 1 for role, box in self.pickers.items() if box.index}
-        waiting = [label for role, label in self._upload.columns.items() if role not in picked]
-        if waiting:
-            self._say(f"{self._reading} Pick a column for: {', '.join(waiting)}.")
-            return
-        complete = self._table.iloc[:, list(picked.values())].notna().all(axis=1)
-        rows = self._table[complete]
-        columns = {
-            role: rows.iloc[:, picked[role]] if role in picked else None for role in self.pickers
-        }
-        left_out = len(self._table) - len(rows)
-        summary = self._reading
-        if left_out:
-            summary += f" Rows left out for a missing value: {left_out:,}."
-        try:
-            with collect_doubts() as doubts:
-                self._stage(self._upload.build(**columns))
-        except Exception as error:  # Jupyter would hide it in its log
-            self._say(f"{summary} The picture still shows the earlier data. {error}", failed=True)
-        else:
-            self._say(" ".join([summary, *doubts, "The picture shows your data."]))
+        file, needed = self._table, self._upload.columns
+        picks = {role: box.value for role, box in self.pickers.items() if box.index}
+        shown = [*self.pickers.values()]
 
-    def _say(self, message: str, *, failed: bool = False) -> None:
-        self.status.value = message_html(message, failed=failed)
+        def setting(control: Control) -> Any:
+            if control.label not in self._decisions:
+                self._decisions[control.label] = control.widget()
+                self._decisions[control.label].observe(self._build, "value")
+            shown.append(self._decisions[control.label])
+            return reading(control, shown[-1])
+
+        rows, failed = Rows(file, setting), False
+        try:
+            if waiting := [label for role, label in needed.items() if role not in picks]:
+                ending = [f"Pick a column for: {', '.join(waiting)}.", _EARLIER]
+            else:
+                columns = rows.columns(picks, self._kinds, needed)
+                with collect_doubts() as doubts:
+                    self._stage(self._upload.build(**dict.fromkeys(self.pickers) | columns))
+                used = len(next(iter(columns.values()), ()))
+                ending = [
+                    *doubts,
+                    *self._cautions(picks),
+                    f"The picture shows your data ({used:,} rows).",
+                ]
+        except AmbiguousFileError as error:  # in a column that a bad cell had kept as text
+            self._question(error.argument, error.choices)
+            ending = [str(error), f"Choose in the list {error.argument!r}.", _EARLIER]
+        except Exception as error:  # Jupyter would hide it in its log
+            ending, failed = [str(error), _EARLIER], True
+        questions = [widget for _, widget in self._questions.values()]
+        self._controls.children = tuple(dict.fromkeys([*shown, *questions]))
+        heading = f"{file.name}: {len(file.table):,} rows."
+        self._say(heading, *file.notes([*picks.values()]), *rows.notes, *ending, failed=failed)
+
+    def _cautions(self, picks: Mapping[str, str]) -> list[str]:
+        return [
+            f"{name!r} looks like an identifier. If it is not an amount, pick another column."
+            for role, name in picks.items()
+            if self._kinds[role].cells == "amount" and is_identifier(name, self._table.table[name])
+        ]
+
+    def _say(self, *messages: str, failed: bool = False) -> None:
+        self.status.value = message_html(" ".join(map(without_python, messages)), failed=failed)

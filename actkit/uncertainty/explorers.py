@@ -12,7 +12,7 @@ from actkit.doubts import collect_doubts
 from actkit.evt import peaks_over_threshold
 from actkit.ui.controls import Slider
 from actkit.ui.explorer import Explorer, Scene
-from actkit.ui.style import BLUE, INK, finish, short
+from actkit.ui.style import BLUE, INK, finish
 
 RETURN_PERIOD = 200
 POINTS = 64  # along each parameter
@@ -62,11 +62,12 @@ def explore() -> Explorer:
         labels = "Loss (million DKK)", "Posterior probability", "The 1-in-200-year fire"
         finish(axes[1], *labels, legend="upper right")
 
-        imagined = " (imagined: the real years, repeated)" if years > real else ""
+        imagined = " (the real years are repeated to make this record)" if years > real else ""
         return (
-            f"{excesses.size * years / real:,.0f} fires above {threshold:g} in {years} "
-            f"years{imagined}. Shape {xi:.2f}. The 1-in-200-year fire is {_rough(fire(sigma, xi))} "
-            f"million, with a 95% interval of {_rough(low)} to {_rough(high)}."
+            f"There are {excesses.size * years / real:,.0f} fires above {threshold:g} million in "
+            f"{years} years{imagined}. The shape is {xi:.2f}. The 1-in-200-year fire is "
+            f"{_rough(fire(sigma, xi))} million, with a 95% interval from {_rough(low)} to "
+            f"{_rough(high)} million."
         )
 
     controls = {
@@ -90,4 +91,5 @@ def _posterior(excesses: Floats, repeats: float, sigma: float, xi: float) -> tup
 
 
 def _rough(amount: float) -> str:
-    return short(float(f"{amount:.2g}"))
+    """Write an amount that is already in millions, so that it gets no second unit."""
+    return f"{float(f'{amount:.2g}'):,.0f}" if amount < 1e6 else "more than 1,000,000"

@@ -12,6 +12,7 @@ from actkit.ui.controls import Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, INK, ORANGE, RED, finish, short
 from actkit.ui.upload import Upload
+from actkit.ui.uploading.kinds import EXPOSURE, Kind
 from actkit.vasicek.portfolio import Portfolio
 
 RHO, LGD = 0.09, 0.5
@@ -34,6 +35,12 @@ def explore(book: Portfolio | pd.DataFrame | None = None) -> Explorer:
         build=_scene_of_columns,
         columns={"default_prob": "PD", "ead": "EAD"},
         optional={"lgd": "LGD", "rho": "Rho"},
+        kinds={
+            "default_prob": Kind("share", "pd probability prob"),
+            "ead": EXPOSURE,
+            "lgd": Kind("share", "lgd given", 1.0, "100%"),
+            "rho": Kind("share", "rho correlation", RHO, f"{RHO}"),
+        },
     )
     if book is None:
         return Explorer(_scene_of_identical_loans(), upload)
@@ -70,7 +77,7 @@ def _scene_of_columns(
     default_prob: pd.Series, ead: pd.Series, lgd: pd.Series | None, rho: pd.Series | None
 ) -> Scene:
     book = Portfolio(default_prob, 1.0 if lgd is None else lgd, ead, RHO if rho is None else rho)
-    return _scene_of_book(book, "With no LGD column, a default loses it all. " * (lgd is None))
+    return _scene_of_book(book, "With no LGD column, LGD is 100%. " * (lgd is None))
 
 
 def _scene_of_book(book: Portfolio, remark: str = "") -> Scene:
@@ -96,10 +103,10 @@ def _scene_of_book(book: Portfolio, remark: str = "") -> Scene:
         results = _draw(axes, loss, moved, level, frame, "Simulated")
         accuracy = f"TVaR has a standard error of {loss.tvar_stderr(level):.2g} percentage points."
         if np.sum(loss.values >= loss.quantile(level)) < FEWEST_IN_TAIL:
-            accuracy = "too few reach this VaR to trust it. Use Portfolio.exact() in a cell."
+            accuracy = "Too few of them reach this VaR to trust it. Choose a lower level."
         return (
-            f"{len(book):,} loans, exposure {short(exposure)}. {remark}{results} "
-            f"From {loss.n:,} simulated years: {accuracy}"
+            f"The {len(book):,} loans have an exposure of {short(exposure)}. {remark}{results} "
+            f"These come from {loss.n:,} simulated years. {accuracy}"
         )
 
     controls = {
@@ -151,5 +158,5 @@ def _draw(
         ax.legend(loc="upper center", ncols=3, frameon=False, borderaxespad=0.1)
     return (
         f"Mean loss {mean:.2f}% of exposure; VaR {var:.2f}%; TVaR {tvar:.2f}%. "
-        f"The large-portfolio limit puts VaR at {limit.quantile(level):.2f}%."
+        f"The large-portfolio limit gives a VaR of {limit.quantile(level):.2f}%."
     )

@@ -67,10 +67,11 @@ def test_an_upload_with_dates_and_a_missing_amount():
     panel = explorer._upload
     about = {"name": "c.csv", "type": "", "size": 1, "last_modified": pd.Timestamp("2023")}
     panel.file.value = [about | {"content": file.getbuffer()}]
-    assert "count as one year" in explorer._text
-    panel.pickers["years"].value = "Date"
+    assert panel.pickers["years"].value == "Date"
     assert "missing value: 1" in panel.status.value
     assert "11.8 events a year" in explorer._text
+    panel.pickers["years"].index = 0
+    assert "count as one year" in explorer._text
 
 
 def test_the_plots_draw_what_they_are_given():

@@ -47,7 +47,7 @@ def test_the_explorer_prices_as_a_coverage_does():
 def test_the_explorer_says_what_it_set_aside():
     losses = np.append([0, -3], 1 + ak.Exponential(2).sample(23, rng=1))
     readout = ak.severity.explore(losses, truncation=1).widget.children[2]
-    assert "zero or less set aside: 2" in readout.value
+    assert "zero or less: 2" in readout.value
     with pytest.raises(ValueError, match="losses has 7 values above zero"):
         ak.severity.explore(losses[:9])
 

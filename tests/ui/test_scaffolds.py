@@ -1,6 +1,7 @@
 import subprocess
 import sys
 from functools import partial
+from itertools import pairwise
 
 import matplotlib
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+import actkit as ak
 from actkit.ui.canvas import Canvas
 from actkit.ui.controls import Choice, Slider
 from actkit.ui.explorer import Explorer, Scene
@@ -114,3 +116,33 @@ def test_kept_labels_look_as_matplotlib_letters_them():
     plain_canvas._agg = FigureCanvasAgg(plain_canvas.figure)
     expected, _ = plain_canvas.paint(partial(draw, top=1, colour="red"))
     assert np.abs(np.asarray(picture, int) - np.asarray(expected, int)).max() <= 3
+
+
+def test_a_twin_axis_or_a_colour_bar_is_gone_at_the_next_redraw():
+    def draw(axes, top):
+        axes[0].twinx().plot([0, top])
+        axes[1].figure.colorbar(axes[1].imshow([[0, top]]))
+
+    explorer = Explorer(Scene(draw, {"top": Slider("Top", [1, 50], 1)}))
+    first = explorer.picture()
+    assert explorer.picture(top=50) != first == explorer.picture()
+    assert len(explorer._canvas.figure.axes) == 4
+
+
+@pytest.mark.parametrize("scale", ["log", "linear"])
+def test_tick_labels_never_overlap_on_a_narrow_panel(scale):
+    canvas, rng = Canvas((1, 3), 3.1), np.random.default_rng(1)
+    for low, span in zip(10 ** rng.uniform(-4, 7, 8), np.geomspace(1.5, 1e6, 8), strict=True):
+        ax = canvas.axes[0]
+        ax.set(xscale=scale, xlim=(low, low * span))
+        finish(ax).figure.draw_without_rendering()
+        labels = [t for t in ax.get_xticklabels() if low <= t.get_position()[0] <= low * span]
+        boxes = [label.get_window_extent() for label in labels]
+        assert len(boxes) >= 2 and all(a.x1 < b.x0 for a, b in pairwise(boxes)), labels
+
+
+def test_lesson_02s_explorer_reaches_the_cover_from_20_to_100():
+    explorer = ak.severity.explore()
+    controls = explorer._scene.controls
+    assert 20 in controls["deductible"].options and 100 in controls["limit"].options
+    assert explorer.picture(deductible=20, limit=15)

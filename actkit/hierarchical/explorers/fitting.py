@@ -1,4 +1,4 @@
-"""Walk along the ridge of a GB2 likelihood, and see what changes and what does not."""
+"""Fix one parameter of a GB2, fit the others again, and see how little the fit changes."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,12 +10,13 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import GB2
-from actkit.fitting import ascend, fit_quietly
+from actkit.fitting import ascend, fit_quietly, optimum_of
 from actkit.hierarchical.published import singapore
 from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, INK, ORANGE, RED, finish, plain, short
 from actkit.ui.upload import Upload
+from actkit.ui.uploading.kinds import AMOUNT
 
 HELD = (0.3, 0.5, 0.7, 1, 1.4, 2, 3, 5, 7, 10, 20, 50, 100, 400, 2000, 10_000)
 SIZES = (100, 200, 500, 1000, 2000, 5000, 10_000)
@@ -42,7 +43,8 @@ def explore_fit(amounts: ArrayLike | None = None) -> Explorer:
     The left panel is the profile log-likelihood of alpha2. Without `amounts`, the claims are
     simulated from the published Singapore model.
     """
-    return Explorer(_scene(amounts), Upload(build=_scene, columns={"amounts": "Claim amounts"}))
+    upload = Upload(_scene, {"amounts": "Claim amounts"}, kinds={"amounts": AMOUNT})
+    return Explorer(_scene(amounts), upload)
 
 
 def _scene(amounts: ArrayLike | None) -> Scene:
@@ -51,7 +53,7 @@ def _scene(amounts: ArrayLike | None) -> Scene:
         values = arguments.sample("amounts", amounts)
         ridge = _ridge(arguments.sample("The positive part of amounts", values[values > 0]))
         label, unused = plain(arguments.name_of(amounts, "Claim")), int((values <= 0).sum())
-        aside = f" Amounts of zero or less set aside: {unused:,}." if unused else ""
+        aside = f" Amounts left out because they are zero or less: {unused:,}." * (unused > 0)
         return Scene(lambda axes, alpha2: _draw(axes, ridge, alpha2, label) + aside, controls)
 
     def draw(axes: Any, alpha2: float, claim_type: str, n: int) -> str:
@@ -73,7 +75,7 @@ def _claims(claim_type: str) -> Floats:
 
 
 def _ridge(amounts: Floats) -> _Ridge:
-    best = fit_quietly(amounts, GB2)._optimum
+    best = optimum_of(fit_quietly(amounts, GB2))
     likelihood, middle = best.likelihood, int(np.searchsorted(np.log(HELD), best.point[_ALPHA2]))
     lower, upper, tops = likelihood.lower.copy(), likelihood.upper.copy(), {}
     for walk in (range(middle, len(HELD)), range(middle - 1, -1, -1)):
@@ -109,8 +111,6 @@ def _draw(axes: Any, ridge: _Ridge, alpha2: float, label: str) -> str:
     right.plot(x, ridge.best.sf(x), color=INK, linestyle="--", linewidth=1.2, label="Best fit")
     right.plot(x, held.sf(x), color=ORANGE, label="Fit with α₂ held")
     right.set(xscale="log", yscale="log", xlim=x[[0, -1]], ylim=(min(1e-5, 0.1 / n), 1.5))
-    if x[-1] > 1e6 * x[0]:
-        right.set_xticks(100.0 ** np.arange(np.ceil(np.log10(x[0]) / 2), np.log10(x[-1]) / 2))
     finish(
         right,
         label,
@@ -121,9 +121,9 @@ def _draw(axes: Any, ridge: _Ridge, alpha2: float, label: str) -> str:
 
     verdict = "cannot rule it out" if drop < PLAUSIBLE_DROP else "rule it out"
     return (
-        f"Holding α₂ at {alpha2:,g} costs {drop:.1f} in log-likelihood: these {n:,} claims "
-        f"{verdict}. Held: {_describe(held)}. Best, at α₂ {short(ridge.best.alpha2)}: "
-        f"{_describe(ridge.best)}."
+        f"Holding α₂ at {alpha2:,g} lowers the log-likelihood by {drop:.1f}, so these {n:,} claims "
+        f"{verdict}. This fit has {_describe(held)}. The best fit has α₂ "
+        f"{short(ridge.best.alpha2)}, {_describe(ridge.best)}."
     )
 
 

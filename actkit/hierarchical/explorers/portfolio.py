@@ -102,8 +102,8 @@ def explore_portfolio(
         finish(tail, label, "Probability of paying more", "The tail", legend=None)
         least, most = year.tvar_interval(_LEVEL)
         return (
-            f"Mean {short(year.mean())}. VaR 99% {short(var)} (95% interval {short(low)} to "
-            f"{short(high)}). TVaR 99% {short((least + most) / 2)} "
+            f"The mean is {short(year.mean())}. VaR 99% is {short(var)} (95% interval {short(low)} "
+            f"to {short(high)}). TVaR 99% is {short((least + most) / 2)} "
             f"({short(least)} to {short(most)})."
         )
 

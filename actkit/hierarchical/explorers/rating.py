@@ -113,10 +113,10 @@ def _scene(model: HierarchicalModel, controls: dict[str, Control], fixed: dict[s
         labels = f"Deductible on each loss ({currency})", f"Premium a year ({currency})"
         finish(ax, *labels, title, legend="upper right")
         parts = ", ".join(f"{_words(k)} {_money(shares['premium'][k])}" for k in covered)
-        share = f" The insurer bears {premium / expected:.0%} of the expected loss." * finite
+        share = f" The insurer pays {premium / expected:.0%} of the expected loss." * finite
         return (
             f"Pure premium {_money(premium)}: {parts}. "
-            f"Expected accidents {risk.accidents:.3g} a year.{share}"
+            f"The expected number of accidents is {risk.accidents:.3g} a year.{share}"
         )
 
     types = model.claim_types
