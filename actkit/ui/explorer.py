@@ -67,7 +67,7 @@ class Explorer(Live):
         still = with_caption(self._shown, self._caption())
         return {
             "image/png": base64.b64encode(png(still)).decode(),
-            "text/plain": f"Explorer({', '.join(self._scene.controls)})",
+            "text/plain": self._as_text(),
         }
 
     def _saved_still(self) -> dict[str, Any]:
@@ -77,8 +77,11 @@ class Explorer(Live):
         return {
             "text/html": image + "".join(map(message_html, self._caption())),
             "image/png": picture,
-            "text/plain": f"Explorer({', '.join(self._scene.controls)})",
+            "text/plain": self._as_text(),
         }
+
+    def _as_text(self) -> str:
+        return f"Explorer({', '.join(self._scene.controls)})\n{self._text}".strip()
 
     def _caption(self) -> list[str]:
         settings = "; ".join(

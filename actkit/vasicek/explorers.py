@@ -103,7 +103,7 @@ def _scene_of_book(book: Portfolio, remark: str = "") -> Scene:
         results = _draw(axes, loss, moved, level, frame, "Simulated")
         accuracy = f"TVaR has a standard error of {loss.tvar_stderr(level):.2g} percentage points."
         if np.sum(loss.values >= loss.quantile(level)) < FEWEST_IN_TAIL:
-            accuracy = "Too few of them reach this VaR to trust it. Choose a lower level."
+            accuracy = "Of those, too few reach this VaR to trust it. Choose a lower level."
         return (
             f"The {len(book):,} loans have an exposure of {short(exposure)}. {remark}{results} "
             f"These come from {loss.n:,} simulated years. {accuracy}"
