@@ -5,9 +5,13 @@ P_X(z). The total then has the generating function
 
     P_S(z) = P_N(P_X(z)),
 
-and the fast Fourier transform goes from coefficients to values and back. `discretise` and
-`total_probabilities` are the whole method. Where a plain grid will not do (a heavy tail, a million
-claims, a very rare one), `_grid/` chooses the points and evaluates the same formula with more care.
+and the fast Fourier transform goes from coefficients to values and back.
+
+`discretise` and `total_probabilities` are the reference: the method as a textbook gives it.
+`compound` runs them only when you give a `size` and that plain grid holds the whole total.
+Otherwise it runs `_grid/`, which chooses the points and evaluates the same formula in a way that
+stays accurate with a heavy tail, a million claims or a very rare one. The tests check that the two
+give the same probabilities on the same grid.
 """
 
 import numpy as np
@@ -87,8 +91,8 @@ def compound(
 
     year = CompoundDistribution(count, claim)
     if year._is_zero:
-        return CompoundDistribution(count, claim, *assembly.nothing(count, claim, step))
-    warn(*assembly.mean_doubts(claim))
+        return CompoundDistribution(count, claim, *assembly.nothing(step))
+    warn(*assembly.mean_doubts(year._terms))
     planner = year._planner
     if step is None and size is None and not planner.strained:  # or its audit may have doubts
         return year
@@ -102,9 +106,10 @@ def compound(
 
 def _plain_tail(planner: Planner, step: float, size: int) -> Floats | None:
     """Return P(S > k h) by the plain transform, unless the total wraps round or is too rare."""
-    if planner.some < 0.01 or planner.claim.sf(step * (size - 1)) > 1e-13:
+    [(count, claim)] = planner.terms
+    if planner.some < 0.01 or claim.sf(step * (size - 1)) > 1e-13:
         return None
-    g = total_probabilities(planner.count, discretise(planner.claim, step, size))
+    g = total_probabilities(count, discretise(claim, step, size))
     tail = np.zeros(size)
     np.cumsum(g[:0:-1], out=tail[-2::-1])
     wrapped = (planner.mean / step - tail.sum()) / size  # each wrap takes `size` steps off the mean

@@ -1,8 +1,9 @@
 """What may serve as a count and a severity, and the exact moments of their total."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,13 +13,21 @@ from actkit.arguments import Floats
 from actkit.distributions import Distribution, Mixture
 from actkit.distributions.base import require_distribution
 from actkit.distributions.counts import Count
+from actkit.moments.sums import IndependentSum
+
+
+class Term(NamedTuple):
+    """A `count` of independent claims. A total is the sum of one or more independent terms."""
+
+    count: Distribution  # type: ignore[assignment]
+    claim: Distribution
 
 
 def check_count(count: Any) -> None:
     """Refuse anything but a distribution on the whole numbers."""
     require_distribution("count", count, "Write, say, ak.Poisson(300) for 300 expected claims.")
-    if isinstance(count, Mixture):
-        for part in count.components:
+    if isinstance(count, Mixture | IndependentSum):
+        for part in count.components if isinstance(count, Mixture) else count.risks:
             check_count(part)
     elif not isinstance(count, Count):
         count_table(count)
@@ -39,6 +48,8 @@ def log_pgf(count: Distribution, w: NDArray) -> NDArray:
     with np.errstate(all="ignore"):
         if isinstance(count, Count):
             return count._log_pgf(w)
+        if isinstance(count, IndependentSum):
+            return np.sum([n * log_pgf(part, w) for part, n in count._parts()], axis=0)
         if isinstance(count, Mixture):
             parts = zip(count.components, count.weights, strict=True)
             terms = (np.log(weight) + log_pgf(part, w) for part, weight in parts if weight > 0)
@@ -69,27 +80,33 @@ def count_table(count: Distribution) -> tuple[Floats, Floats]:
     )
 
 
-def exact_moments(count: Distribution, claim: Distribution) -> tuple[float, float, float]:
-    """Return the mean, variance and skewness of the total, from K_S(t) = K_N(K_X(t))."""
-    n1, n2, n3 = _cumulants(count)
-    x1, x2, x3 = _cumulants(claim) if n1 > 0 else (0.0, 0.0, 0.0)
-    if math.isinf(x2):
-        return n1 * x1, math.inf, math.inf
-    variance = n1 * x2 + n2 * x1**2
-    third = n1 * x3 + 3 * n2 * x1 * x2 + n3 * x1**3
-    return n1 * x1, variance, third / variance**1.5 if variance > 0 else 0.0
+def exact_moments(terms: Sequence[Term]) -> tuple[float, float, float]:
+    """Return the mean, variance and skewness of the total. Each term has K_S(t) = K_N(K_X(t))."""
+    mean = variance = third = 0.0
+    for count, claim in terms:
+        n1, n2, n3 = _cumulants(count)
+        x1, x2, x3 = _cumulants(claim) if n1 > 0 else (0.0, 0.0, 0.0)
+        mean += n1 * x1
+        variance += math.inf if math.isinf(x2) else n1 * x2 + n2 * x1**2
+        third += math.inf if math.isinf(x2) else n1 * x3 + 3 * n2 * x1 * x2 + n3 * x1**3
+    if math.isinf(variance):
+        return mean, math.inf, math.inf
+    return mean, variance, third / variance**1.5 if variance > 0 else 0.0
 
 
-def exact_moment(count: Distribution, claim: Distribution, k: int) -> float:
-    """Return E[S^k], the k-th derivative at zero of E[(1 + w)^N] with w = M_X(t) - 1."""
-    w = np.array([0.0] + [claim.moment(j) / math.factorial(j) for j in range(1, k + 1)])
-    if math.isinf(w[-1]):
-        return math.inf
-    power, total = np.ones(1), 0.0
-    for j in range(1, k + 1):
-        power = np.convolve(power, w)[: k + 1]
-        total += power[k] * count._expect(partial(_choose, j))
-    return float(total * math.factorial(k))
+def exact_moment(terms: Sequence[Term], k: int) -> float:
+    """Return E[S^k] from the power series of the MGF, the product of each term's E[M_X(t)^N]."""
+    product = np.ones(1)
+    for count, claim in terms:
+        w = np.array([0.0] + [claim.moment(j) / math.factorial(j) for j in range(1, k + 1)])
+        if math.isinf(w[-1]):
+            return math.inf
+        power, series = np.ones(1), np.eye(k + 1)[0]
+        for j in range(1, k + 1):
+            power = np.convolve(power, w)[: k + 1]
+            series += power * count._expect(partial(_choose, j))
+        product = np.convolve(product, series)[: k + 1]
+    return float(product[k] * math.factorial(k))
 
 
 def _choose(j: int, n: Floats) -> Floats:

@@ -1,6 +1,7 @@
-"""The distribution that `compound` returns."""
+"""The distribution that `compound` returns, and what it shares with a sum of risks."""
 
 import math
+from abc import abstractmethod
 from functools import cached_property
 from typing import Any
 
@@ -13,7 +14,7 @@ from actkit.aggregate._grid import assembly, window
 from actkit.aggregate._grid.audit import Audit
 from actkit.aggregate._grid.planning import Planner
 from actkit.aggregate._grid.transform import Band, total_tail
-from actkit.aggregate.model import exact_moment, exact_moments, log_pgf
+from actkit.aggregate.model import Term, exact_moment, exact_moments, log_pgf
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, GridDistribution
 from actkit.distributions.base import elementwise
@@ -22,38 +23,21 @@ from actkit.doubts import Doubt, warn
 FEW_LEVELS = 3  # more than this are read from the whole grid
 
 
-class CompoundDistribution(display.Shown, GridDistribution):
-    """The total of a random number of claims, as `compound` returns it.
+class Total(GridDistribution):
+    """The sum of some independent `_terms`, with exact moments and a grid computed when needed."""
 
-    Moments and the MGF are exact. Probabilities, quantiles and tail means come from the grid, and
-    `audit` shows how well the two agree. `step` is the finest spacing of `points`: in a heavy tail
-    they spread out, and the last one stands for everything beyond the grid.
-    """
-
-    def __init__(
-        self,
-        count: Distribution,
-        claim: Distribution,
-        step: float | None = None,
-        points: Floats | None = None,
-        masses: Floats | None = None,
-        audit: Audit | None = None,
-    ) -> None:
-        self._count, self._claim = count, claim
+    def __init__(self) -> None:
         self._built: assembly.Grid | None = None
         self._risks: dict[float, window.Risk | None] = {}
-        if not (step is None or points is None or masses is None or audit is None):
-            self._keep(assembly.Grid(step, points, masses, audit))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        # A planner pickled by another release may have other attributes, and is quick to remake.
+        vars(self).update({name: value for name, value in state.items() if name != "_planner"})
 
     @property
-    def count(self) -> Distribution:
-        """The number of losses."""
-        return self._count
-
-    @property
-    def severity(self) -> Distribution:
-        """The payment on one loss, after any coverage."""
-        return self._claim
+    @abstractmethod
+    def _terms(self) -> list[Term]:
+        """The terms that are not always zero."""
 
     @property
     def audit(self) -> pd.DataFrame:
@@ -62,9 +46,9 @@ class CompoundDistribution(display.Shown, GridDistribution):
 
     @property
     def support(self) -> tuple[float, float]:  # type: ignore[override]
-        ends = zip(self.count.support, self.severity.support, strict=True)
-        low, high = (n * x if n > 0 and x > 0 else 0.0 for n, x in ends)
-        return low, high
+        ends = [zip(count.support, claim.support, strict=True) for count, claim in self._terms]
+        each = [[n * x if n > 0 and x > 0 else 0.0 for n, x in pairs] for pairs in ends]
+        return float(sum(low for low, _ in each)), float(sum(high for _, high in each))
 
     def mean(self) -> float:
         return self._mean
@@ -103,25 +87,25 @@ class CompoundDistribution(display.Shown, GridDistribution):
 
     @cached_property
     def _planner(self) -> Planner:
-        return Planner(self.count, self.severity)
+        return Planner(self._terms)
 
     @cached_property
     def _mean(self) -> float:
-        return float(self.count.mean() * self.severity.mean()) if self.count.mean() else 0.0
+        return float(sum(count.mean() * claim.mean() for count, claim in self._terms))
 
-    @cached_property
+    @property
     def _is_zero(self) -> bool:
-        return bool(self.count.mean() * self.severity.sf(0.0) == 0)
+        return not self._terms
 
     @cached_property
     def _moments(self) -> tuple[float, float, float]:
-        return exact_moments(self.count, self.severity)
+        return exact_moments(self._terms)
 
     @property
     def _grid(self) -> assembly.Grid:
         """The whole grid, computed when it is first needed."""
         if self._built is None and self._is_zero:
-            return self._keep(assembly.nothing(self.count, self.severity))
+            return self._keep(assembly.nothing())
         return self._built or self._keep(assembly.banded(self._planner))
 
     def _keep(self, grid: assembly.Grid) -> assembly.Grid:
@@ -150,21 +134,20 @@ class CompoundDistribution(display.Shown, GridDistribution):
             risks.append(risk)
         return risks
 
-    def _shown(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
+    @property
+    def _layout(self) -> str:
+        """Where the grid's points lie, in words."""
         uneven = self._points.size > 2 and self._points[-2] - self._points[-3] > 1.5 * self.step
-        headline = (
-            f"Total of {self.count!r} claims, on {self._points.size:,} points of step "
-            f"{self.step:,.6g}{', widening in the tail' if uneven else ''}"
-        )
-        return headline, self._grid.audit.text_table(), self.notes
+        widening = ", widening in the tail" if uneven else ""
+        return f"on {self._points.size:,} points of step {self.step:,.6g}{widening}"
 
     def _doubt_far_out(self, probabilities: Floats) -> None:
         reach = max(self._masses[-1], 1e-13 * self._above[1])
         beyond = (probabilities > 0) & (probabilities < reach)
         if self.support[1] > self._points[-1] and beyond.any():
             sentence = (
-                f"The grid resolves tail probabilities down to {reach:.1g}, so a figure further "
-                "out is only a rough guide. Ask for a nearer one."
+                f"The grid resolves tail probabilities down to {reach:.1g}, so a figure for a "
+                "rarer event is only a rough guide. Ask for a less extreme level."
             )
             warn(Doubt("beyond_grid", sentence))
 
@@ -184,8 +167,8 @@ class CompoundDistribution(display.Shown, GridDistribution):
 
     def _moment(self, k: float) -> float:
         if self.mean() > 0 and k.is_integer() and 0 < k <= 20:
-            return exact_moment(self.count, self.severity, int(k))
-        diverges = self.mean() > 0 and k > 0 and math.isinf(self.severity.moment(k))
+            return exact_moment(self._terms, int(k))
+        diverges = k > 0 and any(math.isinf(claim.moment(k)) for _, claim in self._terms)
         return math.inf if diverges else super()._moment(k)
 
     def _moment_above(self, k: float, low: float, shift: float = 0.0) -> float:
@@ -197,7 +180,9 @@ class CompoundDistribution(display.Shown, GridDistribution):
             return within + last
         # A heavy tail keeps much of a moment beyond the grid, in years of one huge claim.
         usual = min(self.mean(), end / 2)
-        huge = self.count.mean() * self.severity._moment_above(k, end - usual, shift - usual)
+        huge = sum(
+            n.mean() * x._moment_above(k, end - usual, shift - usual) for n, x in self._terms
+        )
         return within + max(last, huge)
 
     def _mgf(self, t: Floats) -> Floats:
@@ -206,7 +191,7 @@ class CompoundDistribution(display.Shown, GridDistribution):
     def _log_mgf(self, t: Floats) -> Floats:
         if self.mean() == 0:
             return np.zeros_like(t)
-        logs = log_pgf(self.count, np.expm1(self.severity._log_mgf(t)))
+        logs = np.sum([log_pgf(n, np.expm1(x._log_mgf(t))) for n, x in self._terms], axis=0)
         return np.where(np.isnan(logs), np.inf, logs)
 
     def _stop_loss(self, d: Floats) -> Floats:
@@ -218,6 +203,72 @@ class CompoundDistribution(display.Shown, GridDistribution):
         return np.where(u == np.inf, self.mean(), super()._limited_mean(u))
 
 
+class CompoundDistribution(display.Shown, Total):
+    """The total of a random number of claims, as `compound` returns it.
+
+    Moments and the MGF are exact. Probabilities, quantiles and tail means come from the grid, and
+    `audit` shows how well the two agree. `step` is the finest spacing of `points`: in a heavy tail
+    they spread out, and the last one stands for everything beyond the grid.
+    """
+
+    def __init__(
+        self,
+        count: Distribution,
+        claim: Distribution,
+        step: float | None = None,
+        points: Floats | None = None,
+        masses: Floats | None = None,
+        audit: Audit | None = None,
+    ) -> None:
+        super().__init__()
+        self._count, self._claim = count, claim
+        if not (step is None or points is None or masses is None or audit is None):
+            self._keep(assembly.Grid(step, points, masses, audit))
+
+    @property
+    def count(self) -> Distribution:
+        """The number of losses."""
+        return self._count
+
+    @property
+    def severity(self) -> Distribution:
+        """The payment on one loss, after any coverage."""
+        return self._claim
+
+    @cached_property
+    def _terms(self) -> list[Term]:
+        pays = self.count.mean() * self.severity.sf(0.0) > 0
+        return [Term(self.count, self.severity)] if pays else []
+
+    def _shown(self) -> tuple[str, pd.DataFrame, tuple[str, ...]]:
+        headline = f"Total of {self.count!r} claims, {self._layout}"
+        return headline, self._grid.audit.text_table(), self.notes
+
+    def _linear(self, factor: float, shift: float) -> Distribution:
+        if factor == 1:
+            return super()._linear(factor, shift)
+        return ScaledCompound(self, factor) + shift
+
+
+class ScaledCompound(CompoundDistribution):
+    """A total whose every claim is `factor` times as large. It stretches the original's grid."""
+
+    def __init__(self, original: CompoundDistribution, factor: float) -> None:
+        super().__init__(original.count, factor * original.severity)
+        self._original, self._factor = original, factor
+
+    @property
+    def _grid(self) -> assembly.Grid:
+        if self._built is not None:
+            return self._built
+        (step, points, masses, audit), factor = self._original._grid, self._factor
+        return self._keep(assembly.Grid(factor * step, factor * points, masses, audit.of(factor)))
+
+    def _without_the_grid(self, levels: Floats) -> list[window.Risk]:
+        risks = self._original._without_the_grid(levels)
+        return [window.Risk(self._factor * var, self._factor * tvar) for var, tvar in risks]
+
+
 def total_up_to(
     count: Distribution, claim: Distribution, step: float, size: int
 ) -> CompoundDistribution:
@@ -225,8 +276,6 @@ def total_up_to(
 
     The last point stands for all beyond it, at its mean, so TVaR is right wherever VaR is.
     """
-    band = Band(step, 0, size)
-    points, masses = assembly.to_masses(
-        Planner(count, claim), band.points(), total_tail(count, claim, band)
-    )
+    band, terms = Band(step, 0, size), [Term(count, claim)]
+    points, masses = assembly.to_masses(Planner(terms), band.points(), total_tail(terms, band))
     return CompoundDistribution(count, claim, step, points, masses, Audit({}, {}))

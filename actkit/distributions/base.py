@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import numbers
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -34,6 +35,9 @@ class Distribution(Formulas):
     """A loss X, given by a formula, a grid or a simulation.
 
     Methods take a number or an array and return the same shape. A quantity that diverges is `inf`.
+
+    `1.1 * a`, `a / 1000` and `a + 100` are distributions too. So is `a + b`, the sum of
+    independent risks: `a + a` is the total of two such risks, while `2 * a` is one risk doubled.
 
     >>> from actkit import Pareto
     >>> loss = Pareto(alpha=3, theta=2000)
@@ -170,6 +174,65 @@ class Distribution(Formulas):
         from actkit.distributions.scipy_bridge import wrap
 
         return wrap(self)
+
+    __array_ufunc__ = None  # so that NumPy's numbers leave `number * loss` to the methods below
+
+    def __add__(self, other: "Distribution | float") -> "Distribution":
+        if isinstance(other, Distribution):
+            from actkit.moments.sums import add
+
+            return add(self, other)
+        if not isinstance(other, numbers.Real):
+            return NotImplemented
+        amount = arguments.number("The amount added to a distribution", other)
+        return self._linear(1.0, amount) if amount else self
+
+    def __radd__(self, other: float) -> "Distribution":
+        return self.__add__(other)
+
+    def __sub__(self, other: float) -> "Distribution":
+        if isinstance(other, Distribution):
+            raise ValueError(
+                "One distribution cannot be subtracted from another, because the result depends "
+                "on how the two losses are related. For a loss net of reinsurance, use "
+                "ak.reinsurance.cede(gross, treaty).retained."
+            )
+        return self.__add__(-other) if isinstance(other, numbers.Real) else NotImplemented
+
+    def __rsub__(self, other: float) -> "Distribution":
+        return self * -1 if isinstance(other, numbers.Real) else NotImplemented
+
+    def __neg__(self) -> "Distribution":
+        return self * -1
+
+    def __mul__(self, other: float) -> "Distribution":
+        if not isinstance(other, numbers.Real):
+            return NotImplemented
+        factor = arguments.number("The factor that multiplies a distribution", other)
+        if factor < 0:
+            raise ValueError(
+                f"A distribution cannot be multiplied by a negative number ({factor:g}), because "
+                "large values must stand for bad outcomes. In place of the profit, "
+                "premium - loss, use the net loss, loss - premium."
+            )
+        if factor == 0:
+            from actkit.distributions.grid import GridDistribution
+
+            return GridDistribution(1.0, [1.0])
+        return self if factor == 1 else self._linear(factor, 0.0)
+
+    __rmul__ = __mul__
+
+    def __truediv__(self, other: float) -> "Distribution":
+        if not isinstance(other, numbers.Real):
+            return NotImplemented
+        return self * (1 / arguments.positive("The number that divides a distribution", other))
+
+    def _linear(self, factor: float, shift: float) -> "Distribution":
+        """The distribution of factor X + shift, for a factor above zero."""
+        from actkit.distributions.scaled import Scaled
+
+        return Scaled(self, factor, shift)
 
     def __repr__(self) -> str:
         shown = (

@@ -110,8 +110,9 @@ class Count(Inverted):
         return following - u + [self._far_tail(k, 1)[1] for k in following]
 
     def _invert(self, p: Floats, q: Floats) -> Floats:
-        # Cantelli's inequality bounds every quantile.
-        bound = np.minimum(np.ceil(self.mean() + self.std() / np.sqrt(q)), 2.0**53)
+        # Markov's inequality for N (N - 1) bounds every quantile. It must not use the variance,
+        # which may itself be a sum between two quantiles.
+        bound = np.minimum(np.ceil(1 + np.sqrt(self._factorial_moment(2) / q)), 2.0**53)
         found = invert(self, p, q, np.zeros_like(p), np.where(q > 0, bound, 0.0), whole=True)
         return np.where(q > 0, found, self.support[1])
 

@@ -149,6 +149,11 @@ class SimulatedDistribution(Atoms):
         )
         return "\n".join([summary, *(f"Note: {note}" for note in self.notes)])
 
+    def _linear(self, factor: float, shift: float) -> "SimulatedDistribution":
+        scaled = SimulatedDistribution(factor * self._values + shift, notes=self._notes)
+        scaled._sampling, scaled._cure = self._sampling, self._cure
+        return scaled
+
     def _stderr(self, terms: Any) -> float:
         if self.n == 1:
             return math.inf

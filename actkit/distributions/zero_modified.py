@@ -51,6 +51,24 @@ class ZeroModified(Count):
         low, high = self.count.support
         return (0.0 if self.p0 else max(low, 1.0)), (high if self.p0 < 1 else 0.0)
 
+    def var(self) -> float:
+        return self._about_the_mean(2)
+
+    def skewness(self) -> float:
+        return self._about_the_mean(3) / self.var() ** 1.5 if self.var() else 0.0
+
+    def _about_the_mean(self, k: int) -> float:
+        """E[(N - mean)^k] for k = 2 or 3, from the central moments of `count`."""
+        count, mean = self.count, self.mean()
+        if count.mean() < 1.1 * count.sf(0):  # nearly all 0 or 1: the formula would lose its digits
+            return self._expect(lambda n: (n - mean) ** k)
+        none = count.pmf(0)
+        gap = count.mean() * (self.p0 - none) / count.sf(0)  # the mean of `count`, less this mean
+        whole = count.var() + gap**2
+        if k == 3:
+            whole = count.skewness() * count.var() ** 1.5 + 3 * gap * count.var() + gap**3
+        return self._factor * (whole - none * (-mean) ** k) + self.p0 * (-mean) ** k
+
     def to_scipy(self) -> Any:
         return wrap(self, count=True)
 

@@ -1,5 +1,6 @@
 import math
 
+import mpmath
 import numpy as np
 import pytest
 from pytest import approx
@@ -62,3 +63,32 @@ def test_far_tails_of_a_truncated_count():
 def test_only_a_count_with_claims_can_be_modified(count):
     with pytest.raises(ValueError, match="count must be a Poisson"):
         ak.ZeroModified(count, 0.3)
+
+
+@pytest.mark.parametrize("p0", [0, 1e-9, 0.3, 1])
+@pytest.mark.parametrize(
+    "count",
+    [
+        *map(ak.Poisson, [1e-9, 0.5, 3, 1e6, 1e8]),
+        ak.NegativeBinomial(1e6, 1e9),
+        ak.NegativeBinomial(1.5, 0.01),
+        ak.Binomial(10**7, 0.999),
+        ak.Binomial(5, 1),
+        ak.Binomial(1, 0.3),
+    ],
+    ids=repr,
+)
+def test_variance_and_skewness_keep_their_digits(count, p0):
+    with mpmath.workdps(80):
+        m = mpmath.mpf(count.params.get("mu") or count.n) * count.params.get("p", 1)
+        c = 1 / mpmath.mpf(count.params.get("r", -count.params.get("n", mpmath.inf)))
+        none = (1 + c * m) ** (-1 / c) if c else mpmath.exp(-m)
+        factor = (1 - mpmath.mpf(p0)) / (1 - none.real)
+        f1, f2, f3 = factor * m, factor * m**2 * (1 + c), factor * m**3 * (1 + c) * (1 + 2 * c)
+        variance = f2 + f1 - f1**2
+        third = f3 + 3 * f2 + f1 - 3 * f1 * variance - f1**3
+        skewness = third / variance**1.5 if variance > 1e-40 else 0
+    modified = ak.ZeroModified(count, p0)
+    assert modified.var() == pytest.approx(float(variance), rel=1e-6, abs=1e-20)
+    assert modified.skewness() == pytest.approx(float(skewness), rel=1e-5)
+    assert modified.quantile(0.9) <= count.isf(1e-12) + 1

@@ -1,6 +1,7 @@
 """Put a total's grid together from its bands, audit it, and say what is doubtful about it."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,8 +10,8 @@ import numpy as np
 from actkit.aggregate._grid.audit import Audit, audit
 from actkit.aggregate._grid.planning import Planner
 from actkit.aggregate._grid.transform import Band, total_tail
+from actkit.aggregate.model import Term
 from actkit.arguments import Floats
-from actkit.distributions import Distribution
 from actkit.doubts import Doubt, warn
 
 
@@ -21,16 +22,16 @@ class Grid(NamedTuple):
     audit: Audit
 
 
-def nothing(count: Distribution, claim: Distribution, step: float | None = None) -> Grid:
+def nothing(step: float | None = None) -> Grid:
     """Return the grid of a total that is always zero."""
     points, masses = np.array([0.0, step or 1.0]), np.array([1.0, 0.0])
-    return Grid(points[1], points, masses, audit(count, claim, points, masses))
+    return Grid(points[1], points, masses, audit([], points, masses))
 
 
 def banded(planner: Planner, step: float | None = None) -> Grid:
     """Return the grid that the planner chooses, from its own finest step or from `step`."""
     bands = list(planner.bands(step))
-    points, tail = _join(bands, [total_tail(planner.count, planner.claim, band) for band in bands])
+    points, tail = _join(bands, [total_tail(planner.terms, band) for band in bands])
     if step is None and points[0] == 0:
         tail[0] = planner.some  # only a year with nothing to pay belongs at zero
     return _audited(planner, bands[0].step, points, tail, chosen_by_user=step is not None)
@@ -39,7 +40,7 @@ def banded(planner: Planner, step: float | None = None) -> Grid:
 def even(planner: Planner, step: float, size: int, tail: Floats | None) -> Grid:
     """Return `size` even points from zero. Without its `tail`, the transform is padded."""
     band = Band(step, 0, size)
-    tail = total_tail(planner.count, planner.claim, band) if tail is None else tail
+    tail = total_tail(planner.terms, band) if tail is None else tail
     if tail[-2] > 0.01 * planner.some:
         raise ValueError(
             f"size={size:,} points of step {step:g} end at {band.end - step:,.6g}, and the total "
@@ -49,9 +50,10 @@ def even(planner: Planner, step: float, size: int, tail: Floats | None) -> Grid:
     return _audited(planner, step, band.points(), tail, chosen_by_user=True)
 
 
-def mean_doubts(claim: Distribution) -> list[Doubt]:
+def mean_doubts(terms: Sequence[Term]) -> list[Doubt]:
     """Return the doubt that an infinite mean raises, on any grid."""
-    if math.isfinite(claim.mean()):
+    claim = next((claim for _, claim in terms if math.isinf(claim.mean())), None)
+    if claim is None:
         return []
     sentence = (
         f"{claim!r} has an infinite mean, so the total's mean, CTE and TVaR are infinite too. "
@@ -64,13 +66,13 @@ def _audited(
     planner: Planner, step: float, points: Floats, tail: Floats, *, chosen_by_user: bool
 ) -> Grid:
     points, masses = to_masses(planner, points, tail)
-    grid = Grid(step, points, masses, audit(planner.count, planner.claim, points, masses))
-    cure = "No grid of a practical size does better, so treat its quantiles as approximate."
+    grid = Grid(step, points, masses, audit(planner.terms, points, masses))
+    cure = "No grid of a practical size is more accurate, so treat the quantiles as approximate."
     if chosen_by_user:
         cure = "Leave out step and size to have the grid chosen for you."
     doubts = _doubts(planner, grid, cure)
     warn(*doubts)
-    return grid._replace(audit=replace(grid.audit, notes=(*mean_doubts(planner.claim), *doubts)))
+    return grid._replace(audit=replace(grid.audit, notes=(*mean_doubts(planner.terms), *doubts)))
 
 
 def _join(bands: list[Band], tails: list[Floats]) -> tuple[Floats, Floats]:
@@ -98,8 +100,9 @@ def to_masses(planner: Planner, points: Floats, tail: Floats) -> tuple[Floats, F
             excess = (mean - points @ masses) / beyond
         else:  # so rare a total is one huge claim, if the severity has any such
             jump = points[-1] - mean
-            share = min(planner.count.mean() * planner.claim.sf(jump) / beyond, 1.0)
-            excess = share * planner.claim.mean_excess(jump) if share > 0 else 0.0
+            huge = [(n.mean() * x.sf(jump), x) for n, x in planner.terms]
+            excess = sum(rate * x.mean_excess(jump) for rate, x in huge if rate > 0)
+            excess /= max(beyond, sum(rate for rate, _ in huge))
             if jump < mean:  # the mean itself comes from beyond the grid
                 excess = max(excess, (mean - points @ masses - 1e-6 * mean) / beyond)
         points[-1] += max(excess, 0.0)
@@ -110,8 +113,8 @@ def _doubts(planner: Planner, grid: Grid, cure: str) -> list[Doubt]:
     step, points, masses, checked = grid
     if masses[-1] > 1e-6 * planner.some:
         sentence = (
-            f"The grid is too short: the total passes {points[-2]:,.6g} with probability "
-            f"{masses[-1]:.2g}, and all of that sits on the last point. {cure}"
+            f"The grid is too short: the total exceeds {points[-2]:,.6g} with probability "
+            f"{masses[-1]:.2g}, and all that probability was put on the last point. {cure}"
         )
         return [Doubt("short_grid", sentence)]
     coarse = f"The grid of step {step:,.6g} is too coarse"

@@ -6,14 +6,15 @@ No small probability is ever found by subtracting from one, so a rare year keeps
 does a year of a million claims.
 """
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from actkit.aggregate.model import log_pgf
+from actkit.aggregate.model import Term, log_pgf
 from actkit.arguments import Floats
 from actkit.distributions import Distribution
 
@@ -57,25 +58,49 @@ def claim_tail(claim: Distribution, step: float, size: int) -> Floats:
     return np.diff(claim.limited_mean(step * np.arange(cells + 1.0))) / step
 
 
-def total_tail(count: Distribution, claim: Distribution, band: Band) -> Floats:
+def total_tail(terms: Sequence[Term], band: Band) -> Floats:
     """Return P(total > x) at the points of `band`.
 
     Claims are capped at the width of the band. That changes nothing inside it, because one such
     claim carries the total past its end.
     """
-    length = fft.next_fast_len(band.size if band.closed else 2 * band.size, real=True)
-    damping = CLOSED_DAMPING if band.closed else OPEN_DAMPING
-    z_less_one, shrink = (_kept_circle if length <= 2**16 else _circle)(length, damping)
+    circle = Circle(band)
+    tails = (claim_tail(claim, band.step, band.size) for _, claim in terms)
+    return circle.tail(circle.log_total(terms, map(circle.less_one, tails)))
 
-    tail = claim_tail(claim, band.step, band.size)
-    logs = log_pgf(count, z_less_one * fft.rfft(tail * shrink[: tail.size], length))
-    shift = damping * band.first / length
-    alive = np.flatnonzero(logs.real > NEGLIGIBLE_LOG - shift)
-    turns = alive * (band.first % length) % length / length
-    spectrum = np.full(logs.size, -1.0 + 0j)
-    spectrum[alive] = np.expm1(logs[alive] + (shift + 2j * np.pi * turns))
-    spectrum /= z_less_one
-    return fft.irfft(spectrum, length)[: band.size] / shrink[: band.size]
+
+class Circle:
+    """The points z, round a circle just inside the unit one, at which a band is evaluated."""
+
+    def __init__(self, band: Band) -> None:
+        self.band = band
+        self.length = fft.next_fast_len(band.size if band.closed else 2 * band.size, real=True)
+        self.damping = CLOSED_DAMPING if band.closed else OPEN_DAMPING
+        make = _kept_circle if self.length <= 2**16 else _circle
+        self.z_less_one, self.shrink = make(self.length, self.damping)
+
+    def series(self, coefficients: Floats) -> NDArray:
+        """Return the sum of coefficients[k] z^k."""
+        return fft.rfft(coefficients * self.shrink[: coefficients.size], self.length)
+
+    def less_one(self, tail: Floats) -> NDArray:
+        """Return P_X(z) - 1, from P(X > k)."""
+        return self.z_less_one * self.series(tail)
+
+    def log_total(self, terms: Sequence[Term], claims: Iterable[NDArray]) -> NDArray:
+        """Return ln P_S(z), from each term's P_X(z) - 1."""
+        return reduce(np.add, map(log_pgf, (count for count, _ in terms), claims))
+
+    def tail(self, logs: NDArray) -> Floats:
+        """Return the probability beyond each point of the band, from ln P_S(z)."""
+        band, length = self.band, self.length
+        shift = self.damping * band.first / length
+        alive = np.flatnonzero(logs.real > NEGLIGIBLE_LOG - shift)
+        turns = alive * (band.first % length) % length / length
+        spectrum = np.full(logs.size, -1.0 + 0j)
+        spectrum[alive] = np.expm1(logs[alive] + (shift + 2j * np.pi * turns))
+        spectrum /= self.z_less_one
+        return fft.irfft(spectrum, length)[: band.size] / self.shrink[: band.size]
 
 
 def _circle(length: int, damping: float) -> tuple[NDArray, Floats]:
@@ -88,4 +113,4 @@ def _circle(length: int, damping: float) -> tuple[NDArray, Floats]:
     return z_less_one, np.exp(-damping / length * np.arange(length))
 
 
-_kept_circle = lru_cache(maxsize=3)(_circle)
+_kept_circle = lru_cache(maxsize=8)(_circle)
