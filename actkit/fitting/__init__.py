@@ -2,6 +2,7 @@
 
 from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
 from actkit.fitting._checks.deductibles import on_a_grid
+from actkit.fitting._checks.standard_errors import doubts_about_errors
 from actkit.fitting._checks.ties import pile
 from actkit.fitting._search.delta_method import estimates_at, jacobian_at, values_at
 from actkit.fitting._search.differences import (
@@ -21,6 +22,7 @@ from actkit.fitting._search.optimiser import (
 from actkit.fitting._search.profile import profile_interval
 from actkit.fitting._search.quasi_newton import maximise_sparingly
 from actkit.fitting._search.search import Optimum, ascend
+from actkit.fitting.errors import adjusted_surface, sandwich
 from actkit.fitting.estimation import with_file_checked
 from actkit.fitting.fit import (
     Fit,
@@ -34,7 +36,7 @@ from actkit.fitting.fit import (
 )
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Family, Model, specify
-from actkit.fitting.observations import Observations, observe
+from actkit.fitting.observations import Observations, cluster_codes, observe
 from actkit.fitting.prediction import hazards, residuals
 from actkit.fitting.priors import TAPER_FROM
 from actkit.fitting.redrawing import FEWEST_ROWS, Redrawable, Surface, little_data

@@ -8,10 +8,12 @@ from actkit.doubts import Doubt
 from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
 from actkit.fitting._checks.data import doubts_about_data
 from actkit.fitting._checks.deductibles import deductible_column
+from actkit.fitting._checks.standard_errors import doubts_about_errors
 from actkit.fitting._checks.trend import trend_in_time
 from actkit.fitting._search.delta_method import Estimates, estimates_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.search import best_optimum
+from actkit.fitting.errors import with_errors
 from actkit.fitting.formulas import as_table
 from actkit.fitting.model import Model, specify
 from actkit.fitting.observations import Observations, observe
@@ -25,6 +27,7 @@ def prepare(
     components: Any = None,
     formula: Any = None,
     table: Any = None,
+    errors: Any = "model",
     **rows: Any,
 ) -> tuple[Model, Observations]:
     """Check the arguments of `ak.fit`. A formula may be a ready (design, model matrix) pair."""
@@ -35,7 +38,7 @@ def prepare(
         model = model.with_formulas(formula, table)
     model.check_range(observations)
     model.check_enough(observations)
-    return model, observations
+    return model.with_errors(errors, observations), observations
 
 
 def estimate(
@@ -56,6 +59,10 @@ def estimate(
             notes += doubts_about_answer(model, optimum)
         if like is None:
             notes += doubts_about_data(optimum)
+        if like is None and model.errors != "model":
+            optimum = with_errors(optimum)
+            estimates = estimates_at(optimum)
+            notes += doubts_about_errors(optimum)
     return optimum, estimates, tuple(notes)
 
 

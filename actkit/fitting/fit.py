@@ -71,7 +71,8 @@ class Fit(Result):
 
     @property
     def covariance(self) -> pd.DataFrame:
-        """The inverse of the observed information, over the estimated parameters."""
+        """The covariance of the estimates. Unless `errors=` chose another kind, it is the inverse
+        of the observed information."""
         names = list(self._estimates.links)
         return pd.DataFrame(self._estimates.covariance.copy(), index=names, columns=names)
 
@@ -149,7 +150,11 @@ class Fit(Result):
         return ends[0], ends[1]
 
     def likelihood_ratio_test(self, other: "Fit") -> pd.Series:
-        """Test the smaller of two nested fits to the same rows: statistic, df and p_value."""
+        """Test the smaller of two nested fits to the same rows: statistic, df and p_value.
+
+        With `errors="pearson"` the statistic is the fall in deviance over the dispersion. With
+        `errors="robust"` it is rescaled to have the mean and variance of chi-square.
+        """
         return nested_test(self, other)
 
     def test(
@@ -226,6 +231,14 @@ class Fit(Result):
     def _heading(self) -> str:
         kind = f"{self.name} regression" if self._model.formulas else self.name
         return f"{kind} fitted to {self._data.described()}"
+
+    def _scores(self) -> str:
+        errors, clusters = self._model.errors, self._data.clusters
+        if errors == "model":
+            return super()._scores()
+        kind = "Robust standard errors" if errors == "robust" else "Pearson standard errors"
+        kind += "" if clusters is None else f", from {clusters.max() + 1:,} clusters"
+        return f"{kind}; {super()._scores()}"
 
     def _table(self) -> pd.DataFrame:
         table = super()._table()

@@ -11,6 +11,7 @@ from actkit.doubts import Doubt
 from actkit.fitting._search.delta_method import links_of, values_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.profile import profile_interval
+from actkit.fitting.errors import adjusted_surface
 from actkit.fitting.priors import default_prior
 from actkit.fitting.redrawing import Surface
 
@@ -25,7 +26,8 @@ def surface(optimum: Optimum) -> Surface:
         return np.where(inside, likelihood.values(points), -np.inf)
 
     bounds = likelihood.lower, likelihood.upper
-    return Surface(optimum.point, optimum.hessian, *bounds, loglik, words, log_prior)
+    plain = Surface(optimum.point, optimum.hessian, *bounds, loglik, words, log_prior)
+    return adjusted_surface(plain, optimum.adjusted)
 
 
 def interval(

@@ -48,6 +48,20 @@ class Formula:
         numbers = self.scaled.original.numbers
         return numbers.min(axis=1), numbers.max(axis=1)
 
+    def levels(self) -> dict[str, Rows]:
+        """For each term that only sorts the rows into categories, each row's category."""
+        if self.design is None:
+            return {}
+        x, found = self.scaled.original, {}
+        for term, columns in self.design.columns_by_factors().items():
+            numbering = np.zeros(len(x.names))
+            numbering[columns] = np.arange(len(columns)) + 1
+            codes = x @ numbering
+            if term and codes.min() >= 0 and codes.max() <= len(columns):
+                whole = codes.astype(np.intp)
+                found |= {":".join(term): whole} if (whole == codes).all() else {}
+        return found
+
     @cached_property
     def columns(self) -> Rows:
         """The columns that g has."""
@@ -165,6 +179,33 @@ class Model:
             raise ValueError(
                 f"exposure cannot be used with {self.name}. It is for totals that keep their "
                 "family, as counts, ak.Gamma and ak.Tweedie do. Put it in the formula instead."
+            )
+
+    def with_errors(self, errors: Any, data: Observations) -> "Model":
+        """Choose the kind of standard error, if these rows allow it."""
+        arguments.one_of("errors", errors, ["model", "pearson", "robust"])
+        if data.clusters is not None and errors != "robust":
+            raise ValueError(
+                f'clusters has no effect with errors="{errors}", which takes the rows as '
+                'independent. Pass errors="robust" too.'
+            )
+        if errors == "pearson":
+            self.check_linear(data, "Pearson standard errors", 'Use errors="robust".')
+            if any(each.parameter != self.parametrisation.scale for each in self.formulas):
+                raise ValueError(
+                    'errors="pearson" needs a formula for the mean alone. Use errors="robust".'
+                )
+        return replace(self, errors=errors)
+
+    def is_linear(self, data: Observations) -> bool:
+        """Whether this is a generalised linear model of complete rows, and so has a deviance."""
+        return self.parametrisation.unit_deviance is not None and data.complete
+
+    def check_linear(self, data: Observations, wanted: str, cure: str) -> None:
+        if not self.is_linear(data):
+            raise ValueError(
+                f"A {self.name} fit to {data.described()} has no {wanted}. They need a generalised "
+                f"linear model, such as a Poisson, gamma or Tweedie, of complete rows. {cure}"
             )
 
     def check_enough(self, data: Observations) -> None:

@@ -155,6 +155,7 @@ def observe(
     *,
     counts: bool = False,
     table: Any = None,
+    clusters: Any = None,
     **others: Any,
 ) -> Observations:
     """Check a user's data and per-row arguments, any of which may name a column of `table`."""
@@ -168,7 +169,9 @@ def observe(
     else:
         values = arguments.sample("data", data).copy()
     rows = {name: _per_row(name, column, data, values.size) for name, column in given.items()}
-    labelled = {n: c for n, c in {"data": data, **given}.items() if isinstance(c, pd.Series)}
+    clusters = _column("clusters", clusters, table)
+    columns = {"data": data, **given, "clusters": clusters}
+    labelled = {name: c for name, c in columns.items() if isinstance(c, pd.Series)}
     if table is not None:
         if len(table) != values.size:
             raise ValueError(
@@ -205,7 +208,27 @@ def observe(
         averages=averages,
         exposure_name=arguments.name_of(given.get("exposure"), ""),
         index=next(iter(labelled.values())).index if labelled else getattr(table, "index", None),
+        clusters=None if clusters is None else cluster_codes(clusters, values.size),
     )
+
+
+def cluster_codes(labels: Any, n: int) -> Rows:
+    """Number the clusters of `n` rows from 0, in the order of their labels."""
+    if np.ndim(labels) != 1 or len(labels) != n:
+        raise ValueError(
+            f"clusters has shape {np.shape(labels)}, but data has {n:,} rows. Give one label for "
+            "each row, such as its policy number, or the name of one column."
+        )
+    labels = labels if isinstance(labels, pd.Series) else pd.Series(labels)
+    cure = "Give each such row a label of its own."
+    arguments.refuse_rows("clusters", labels, labels.isna().to_numpy(), "is missing", cure)
+    codes, distinct = pd.factorize(labels, sort=True)
+    if len(distinct) < 2:
+        raise ValueError(
+            "clusters puts every row in one cluster, so no standard error can be measured. "
+            "Give a label such as the policy number, which differs between independent groups."
+        )
+    return codes
 
 
 def _column(name: str, given: Any, table: Any) -> Any:

@@ -11,6 +11,7 @@ from actkit.arguments import Floats
 from actkit.distributions import Distribution, Mixture, ZeroModified
 from actkit.distributions.continuous import Continuous, log_complement
 from actkit.distributions.discrete import Count
+from actkit.distributions.parametrisation import Parametrisation
 from actkit.distributions.recorded import Recorded
 from actkit.distributions.truncated import Truncated
 from actkit.doubts import Doubt, warn
@@ -150,23 +151,24 @@ def residuals(optimum: Optimum, kind: str, rng: Any) -> Floats:
             drawn = start - np.log1p(rng.random(len(data)) * np.expm1(start - end))
             # A value on its truncation point would otherwise be infinitely far out.
             return -special.ndtri_exp(-np.where(drawn > 0, drawn, 0.5 / len(data)))
-        if family.unit_deviance is None or family.unit_variance is None or not data.complete:
-            raise ValueError(
-                f"A {likelihood.model.name} fit to {data.described()} has no {kind}, which needs a "
-                "generalised linear model of complete rows. Use .loglik and .residuals('quantile')."
-            )
-        gap, weights = data.values - family.mean(*params), data.frequencies
-        if data.exposure is not None and not family.counts:
-            # A total is measured as the average that it gives, as in a weighted regression.
-            per_unit = family.natural(
-                likelihood.predictors(optimum.point[None], likelihood.matrices, None)
-            )
-            x = data.values if data.averages else data.values / data.exposure
-            params, gap, weights = per_unit, x - family.mean(*per_unit), weights * data.exposure
-        else:
-            x = data.values
+        likelihood.model.check_linear(data, f"{kind} residuals", "Use .loglik and .residuals().")
+        x, params, weights = linear_rows(family, data, optimum.unit_parameters)
+        gap = x - family.mean(*params)
         if kind == "pearson":
-            return (gap * np.sqrt(weights / family.unit_variance(*params)))[0]
-        return (np.sign(gap) * np.sqrt(weights * np.maximum(family.unit_deviance(x, *params), 0)))[
-            0
-        ]
+            return (gap * np.sqrt(weights / family.unit_variance(*params)))[0]  # type: ignore[misc]
+        deviances = np.maximum(family.unit_deviance(x, *params), 0)  # type: ignore[misc]
+        return (np.sign(gap) * np.sqrt(weights * deviances))[0]
+
+
+def linear_rows(
+    family: Parametrisation, data: Observations, per_unit: list[Floats]
+) -> tuple[Floats, list[Floats], Floats]:
+    """The values, parameters and weights of the rows, as a generalised linear model sees them."""
+    x, weights, exposure = data.values, data.frequencies, data.exposure
+    if exposure is None:
+        return x, per_unit, weights
+    if family.counts:
+        eta = [link.forward(p) for link, p in zip(family.links.values(), per_unit, strict=True)]
+        return x, family.natural(family.exposed(eta, exposure)), weights  # type: ignore[misc]
+    # A total is measured as the average that it gives, as in a weighted regression.
+    return x if data.averages else x / exposure, per_unit, weights * exposure

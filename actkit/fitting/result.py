@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc, expit, logit, ndtr, ndtri
+from scipy.special import expit, logit, ndtr, ndtri
 
 from actkit import arguments, display
 
@@ -107,11 +107,3 @@ class Result(display.Shown):
         more = f"and {hidden:,} more: see .summary()" if hidden > 0 else ""
         doubts = [f"Doubt: {note}" for note in self.notes]
         return self._heading(), [table.head(MOST_ROWS_SHOWN), more, self._scores(), *doubts], ()
-
-
-def likelihood_ratio(larger: Result, smaller: Result) -> pd.Series:
-    """Return the statistic 2 (loglik - loglik), its degrees of freedom and chi-square p-value."""
-    statistic = max(2 * (larger.loglik - smaller.loglik), 0.0)
-    freedom = larger.n_params - smaller.n_params
-    figures = {"statistic": statistic, "df": freedom, "p_value": chdtrc(freedom, statistic)}
-    return pd.Series(figures, name="likelihood ratio")

@@ -21,7 +21,15 @@ from numpy.typing import ArrayLike
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
 from actkit.doubts import warn
-from actkit.fitting import Family, Fit, fit_quietly, observe, optimum_of, with_file_checked
+from actkit.fitting import (
+    Family,
+    Fit,
+    doubts_about_errors,
+    fit_quietly,
+    observe,
+    optimum_of,
+    with_file_checked,
+)
 
 
 def log_likelihood(
@@ -64,6 +72,8 @@ def fit(
     rounded_to: ArrayLike | None = None,
     right_truncation: ArrayLike | None = None,
     time: Any = None,
+    errors: str = "model",
+    clusters: ArrayLike | None = None,
 ) -> Fit:
     """Fit a family of distributions, or a regression, to losses or counts by maximum likelihood.
 
@@ -92,6 +102,11 @@ def fit(
     right_truncation : the level above which a value was not recorded at all.
     time : the date or year of each row, used only to check for a trend. By default the check uses
         a column of `table`, or an index, that holds dates or years. False turns the check off.
+    errors : the kind of standard error. "model" assumes that the family is right. "pearson"
+        assumes only that the variance is proportional to the family's, as R's quasi families do.
+        "robust" (the sandwich) assumes neither. Intervals and tests follow the choice.
+    clusters : with `errors="robust"`, a label such as the policy number. Rows that share a label
+        may depend on each other.
 
     >>> from actkit.distributions import Exponential
     >>> fitted = fit([150, 300, 1000], Exponential, truncation=100, censored=[0, 0, 1])
@@ -113,9 +128,14 @@ def fit(
         upper=upper,
         rounded_to=rounded_to,
         right_truncation=right_truncation,
+        errors=errors,
+        clusters=clusters,
     )
     fitted = replace(
         fitted, notes=with_file_checked(optimum_of(fitted), fitted.notes, table, time=time)
     )
+    # In a plain fit, another doubt already names the reason why the family does not fit.
+    if errors == "model" and (formula is not None or not fitted.notes):
+        fitted = replace(fitted, notes=(*fitted.notes, *doubts_about_errors(optimum_of(fitted))))
     warn(*fitted.notes)
     return fitted

@@ -88,6 +88,12 @@ class Optimum:
         with np.errstate(all="ignore"):
             return self.likelihood.parameters(self.point[None])
 
+    @property
+    def unit_parameters(self) -> list[Floats]:
+        """The same, for one unit of exposure."""
+        eta = self.likelihood.predictors(self.point[None], self.likelihood.matrices, None)
+        return self.likelihood.family.natural(eta)
+
     @cached_property
     def means(self) -> Floats:
         return self.likelihood.family.mean(*(p[0] for p in self.parameters))

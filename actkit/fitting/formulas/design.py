@@ -82,6 +82,13 @@ class Design:
         used = [factor for parts in self.columns.values() for factor, _ in parts]
         return list(dict.fromkeys([*self.levels, *used]))
 
+    def columns_by_factors(self) -> dict[tuple[str, ...], list[int]]:
+        """The positions of the columns that each combination of factors makes."""
+        found: dict[tuple[str, ...], list[int]] = {}
+        for position, parts in enumerate(self.columns.values()):
+            found.setdefault(tuple(factor for factor, _ in parts), []).append(position)
+        return found
+
     def matrix(self, table: pd.DataFrame) -> Floats:
         """Return the design matrix, with one row for each row of `table`."""
         return model_matrix(self, table).dense()

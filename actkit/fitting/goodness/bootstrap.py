@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import closing
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.search import best_optimum
 from actkit.fitting._search.terms import BLOCK
 from actkit.fitting.goodness import distances as statistics
-from actkit.fitting.goodness.samples import sampler
+from actkit.fitting.goodness.samples import sampler, separate_samples
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
@@ -97,7 +96,7 @@ def _measure(optimum: Optimum) -> tuple[Measure, int]:
         cuts, ends = statistics.cells(optimum)
 
         def in_cells(refit: Likelihood, points: Floats) -> Floats:
-            each = zip(points[:, None], _samples(refit.data), strict=True)
+            each = zip(points[:, None], separate_samples(refit.data), strict=True)
             return np.array(
                 [
                     statistics.cell_distances(refit, point, sample, cuts, ends)
@@ -117,23 +116,13 @@ def _measure(optimum: Optimum) -> tuple[Measure, int]:
     return measure, bins - (not censoring)
 
 
-def _samples(batch: Observations) -> list[Observations]:
-    if batch.values.ndim == 1:
-        return [batch]
-    names = [name for name in ("values", "censored", "upper") if np.ndim(getattr(batch, name)) == 2]
-    return [
-        replace(batch, **{name: getattr(batch, name)[i] for name in names})
-        for i in range(len(batch.values))
-    ]
-
-
 def _refit(model: Model, optimum: Optimum, batch: Observations) -> tuple[Likelihood, Floats, Flags]:
     """Fit each sample from the fitted point. Return the points, and which are regular maxima."""
     size = len(batch.values)
     if model.finds_trials:
-        found = best_optimum(model, _samples(batch)[0])
+        found = best_optimum(model, separate_samples(batch)[0])
         return found.likelihood, found.point[None], np.array([not found.degenerate])
-    refit = optimum.likelihood.of(_samples(batch)[0] if size == 1 else batch)
+    refit = optimum.likelihood.of(separate_samples(batch)[0] if size == 1 else batch)
 
     if refit.coordinates.closed_form and batch.complete and not refit.by_row:
         return refit, refit.coordinates.closed_form(batch.values), np.ones(size, bool)
@@ -158,7 +147,7 @@ def _refit(model: Model, optimum: Optimum, batch: Observations) -> tuple[Likelih
             if (sound, value) > (regular[sample], values[sample]):
                 points[sample], values[sample], regular[sample] = point, value, sound
     if model.components and not model.counts:
-        for i, rows in enumerate(_samples(batch)):
+        for i, rows in enumerate(separate_samples(batch)):
             alone = Optimum(refit.of(rows), points[i], values[i], optimum.hessian, True)
             regular[i] &= not alone.degenerate
     return refit, np.where(values[:, None] > -np.inf, points, np.nan), regular
@@ -184,6 +173,12 @@ def _doubts(model: Model, best: Optimum, kept: int, n_boot: int) -> list[Doubt]:
             "p-values rest on those alone."
         )
         notes.append(Doubt("failed_draws", sentence))
+    if data.clusters is not None:
+        sentence = (
+            "The tests of fit take the rows as independent, and cannot allow for clusters. They "
+            "may reject the right family. Test a fit to one row from each cluster."
+        )
+        notes.append(Doubt("clustered", sentence))
     inside = data.exact & (data.values > model.parametrisation.lowest)
     values, rows = np.unique(data.values[inside], return_counts=True)
     # A step this high is about half of the KS distance that rejects at 5%.

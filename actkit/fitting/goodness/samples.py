@@ -43,6 +43,17 @@ def sampler(optimum: Optimum) -> Callable[[int, np.random.Generator], Observatio
     return draw
 
 
+def separate_samples(batch: Observations) -> list[Observations]:
+    """Each sample of a batch, on its own."""
+    if batch.values.ndim == 1:
+        return [batch]
+    names = [name for name in ("values", "censored", "upper") if np.ndim(getattr(batch, name)) == 2]
+    return [
+        replace(batch, **{name: getattr(batch, name)[i] for name in names})
+        for i in range(len(batch.values))
+    ]
+
+
 def band_edges(data: Observations) -> Floats:
     """The ends of the bands, which must not overlap, with an open band on either side."""
     low = data.values - (data.counts & (data.exact | data.censored))
