@@ -7,6 +7,7 @@ import actkit as ak
 from actkit.doubts import collect_doubts
 from actkit.fitting.goodness import samples as simulation
 from actkit.fitting.observations import observe
+from tests.doubting import doubted
 
 
 @pytest.mark.filterwarnings("ignore:The values (rise|fall) from")
@@ -43,6 +44,7 @@ def test_a_seed_gives_one_answer_in_any_unit():
     assert second.to_numpy() == pytest.approx(first.to_numpy(), rel=1e-5)
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_a_wrong_family_is_rejected_under_truncation_and_censoring():
     x = ak.Lognormal(0, 1.5).sample(700, rng=1)
     x = x[x > 0.2]
@@ -50,12 +52,14 @@ def test_a_wrong_family_is_rejected_under_truncation_and_censoring():
     assert (fit.test(49, rng=1)["p_value"] == 0.02).all()
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_overdispersed_counts_reject_the_poisson_only():
     counts = ak.NegativeBinomial(2, 1.5).sample(400, rng=1)
     assert (ak.fit(counts, ak.Poisson).test(49, rng=1)["p_value"] == 0.02).all()
     assert (ak.fit(counts, ak.NegativeBinomial).test(49, rng=1)["p_value"] > 0.05).all()
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_count_chi_square_is_pearsons():
     observed = np.array([60, 45, 30, 18, 17])
     fit = ak.fit(np.repeat(np.arange(7), [60, 45, 30, 18, 9, 5, 3]), ak.Poisson)
@@ -74,7 +78,7 @@ def test_a_common_limit_is_given_to_every_row():
 def test_heavy_ties_are_pointed_out():
     with collect_doubts():
         fit = ak.fit(np.ceil(ak.Lognormal(1, 1).sample(200, rng=1)), ak.Lognormal)
-    with pytest.warns(ak.DoubtWarning, match="exactly 2.*rounding"):
+    with doubted("rounded"):
         assert fit.test(19, rng=1).attrs["notes"]
 
 

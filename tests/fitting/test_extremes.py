@@ -6,6 +6,7 @@ from scipy.optimize import minimize
 
 import actkit as ak
 from actkit.doubts import collect_doubts
+from tests.doubting import doubted
 
 
 def simulated(family, n, xi, rng):
@@ -95,7 +96,7 @@ def test_indian_fits_have_one_shape_in_any_unit():
 @pytest.mark.parametrize("family", [ak.GEV, ak.GPD])
 def test_no_regular_maximum_is_said(family):
     x = simulated(family, 30, -1.5, np.random.default_rng(1))
-    with pytest.warns(ak.DoubtWarning, match="No regular maximum"):
+    with doubted("no_maximum"):
         fit = ak.fit(x, family)
     assert not fit.converged
     assert fit.stderr.isna().all()

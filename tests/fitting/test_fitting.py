@@ -9,6 +9,7 @@ import pytest
 
 import actkit as ak
 from actkit.doubts import collect_doubts
+from tests.doubting import doubted
 
 FIRES = ak.datasets.load("danish_fire")["total"]
 LIABILITY = ak.datasets.load("loss_alae")
@@ -153,7 +154,7 @@ def test_fixed_parameters_are_held_and_not_counted():
 @pytest.mark.filterwarnings("ignore:No count is 0")
 def test_counts_1_2_3_reach_the_poisson_limit_and_say_so():
     counts = [1, 2, 3] * 50
-    with pytest.warns(ak.DoubtWarning, match="Poisson limit"):
+    with doubted("at_limit", among_others=True):
         fit = ak.fit(counts, ak.NegativeBinomial)
     assert fit.distribution.pmf(range(9)) == pytest.approx(ak.Poisson(2).pmf(range(9)), abs=1e-5)
     assert fit.stderr["mu"] == pytest.approx(np.sqrt(2 / 150), rel=1e-2)

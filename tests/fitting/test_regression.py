@@ -28,6 +28,7 @@ def estimates(fit):
     return list(fit.params.values())
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_censored_regressions_agree_with_survreg():
     fit = ak.fit(CLAIMS["loss"], ak.Lognormal, censored=CLAIMS["censored"], **BY_EXPENSE)
     assert fit.params == pytest.approx(
@@ -50,6 +51,7 @@ def test_a_regression_on_bands_agrees_with_survreg():
     assert fit.loglik == pytest.approx(-4013.370120, abs=1e-5)
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_a_gamma_formula_moves_the_mean_as_glm_does():
     fit = ak.fit("alae", ak.Gamma, formula="log(loss)", table=CLAIMS)
     assert estimates(fit) == pytest.approx([0.843560, 5.997697, 0.343843], abs=5e-6)
@@ -188,6 +190,7 @@ def test_a_plain_fit_is_the_intercept_only_case(family):
     assert constant.distribution.params == pytest.approx(plain.distribution.params, rel=1e-5)
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_formulas_without_an_intercept():
     cells = ak.fit("claims", ak.Poisson, **RATED | {"formula": "0 + age"})
     totals = MOTOR.groupby("age", observed=True)[["claims", "holders"]].sum()
@@ -241,6 +244,7 @@ def test_a_regression_pickles_displays_and_is_compared():
         ak.compound(fit, ak.Gamma(1, 1))
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_fits_that_are_not_nested_are_refused():
     age, engine = (
         quiet_fit("claims", ak.Poisson, **RATED | {"formula": f})

@@ -10,6 +10,7 @@ from pytest import approx
 import actkit as ak
 from actkit.doubts import codes
 from actkit.pricing import relativities
+from tests.doubting import doubted
 
 FORMULA = "district + engine + age"
 
@@ -25,6 +26,7 @@ def tariff(motor, family, formula=FORMULA, **options):
 
 
 # R 4.2, actuar 3.3-2: optim on dzmpois and dztnbinom.
+@ak.ignore_doubts("errors_too_small")
 def test_zero_modified_fits_against_r():
     fit = ak.fit(range(8), ak.ZeroModified, weights=[7840, 1317, 239, 42, 14, 4, 4, 1])
     assert [*fit.params.values(), fit.loglik] == approx([0.46608386, 0.82866506, -5375.6137374])
@@ -118,6 +120,7 @@ def test_relativities_against_r(motor):
     assert table.loc[cell, "relativity"].prod() == approx(fit.at(row).mean())
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_relativities_of_codes_slopes_and_interactions(motor):
     motor = motor.assign(**{"zone code": motor["district"].astype(int), "x": motor.index % 3})
     table = relativities(tariff(motor, ak.Poisson, "C(`zone code`) + x + x:age"))
@@ -132,7 +135,7 @@ def test_relativities_need_a_regression():
 
 def test_a_level_with_no_claims_in_a_factor_called_base():
     table = pd.DataFrame({"Base": list("aabbcc"), "n": [3, 5, 7, 9, 0, 0]})
-    with pytest.warns(ak.DoubtWarning, match="no claims"):
+    with doubted("no_finite_estimate"):
         fit = ak.fit("n", ak.Poisson, formula="Base", table=table)
     found = ak.pricing.relativities(fit)["relativity"]
     assert found.tolist() == pytest.approx([4, 1, 2, 0], abs=1e-4)

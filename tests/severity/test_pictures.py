@@ -61,6 +61,7 @@ def test_bands_are_drawn_at_their_shares_and_fitted_probabilities():
     assert tail.lines[0].get_ydata() == pytest.approx(1 - np.cumsum(counts[:-1]) / 378)
 
 
+@ak.ignore_doubts("errors_too_small")
 def test_a_regression_is_drawn_by_its_residuals():
     fit = ak.fit("alae", ak.Gamma, formula="log(loss)", table=CLAIMS)
     drawn = fit.plot()[1].lines[-1].get_ydata()

@@ -5,9 +5,10 @@ import pandas as pd
 import pytest
 from formulaic import model_matrix
 
-from actkit.doubts import DoubtWarning, codes
+from actkit.doubts import codes
 from actkit.fitting.formulas import doubts_about_codes, learn, scaled
 from actkit.hierarchical import ClaimTypes, Design, HierarchicalModel, Severity
+from tests.doubting import doubted
 
 FORMULAS = [
     "1",
@@ -136,7 +137,7 @@ def test_bad_formulas_are_refused(formula, message):
 
 
 def test_a_slash_between_numbers_is_doubted():
-    with pytest.warns(DoubtWarning, match=r"write I\(x / ncd\)"):
+    with doubted("formula_operator"):
         Design.learn("x / ncd", table(20, 1))
 
 
@@ -152,7 +153,7 @@ def test_a_spline_that_holds_a_constant_shares_it_with_the_intercept(spline):
 def test_a_b_spline_is_held_beyond_its_range_and_the_natural_one_goes_straight_on():
     rows = table(100, 1)
     design, end = through_json(Design.learn("bs(x, df=4)", rows)), rows["x"].max()
-    with pytest.warns(DoubtWarning, match=r"1 of these rows lie outside.*fit cr"):
+    with doubted("extrapolation"):
         matrix = design.matrix(pd.DataFrame({"x": [end, end + 0.1]}))
     np.testing.assert_allclose(matrix[1], matrix[0])
     natural = Design.learn("cr(x, df=4)", rows).matrix(pd.DataFrame({"x": [6, 7, 8]}))
