@@ -50,6 +50,14 @@ def codes(notes: Iterable[str]) -> set[str]:
     return {note.code for note in notes if isinstance(note, Doubt)}
 
 
+def about(subject: str, notes: Iterable[str]) -> list[Any]:
+    """Pass on the notes of one part of a result, saying which part. A doubt keeps its code."""
+    return [
+        Doubt(note.code, f"{subject}: {note}") if isinstance(note, Doubt) else f"{subject}: {note}"
+        for note in notes
+    ]
+
+
 def warn(*doubts: Doubt) -> None:
     """Issue a `DoubtWarning` for each doubt, pointing at the user's own line."""
     doubts = tuple(doubt for doubt in doubts if doubt.code not in _IGNORED.get())

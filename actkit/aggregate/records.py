@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments, display
-from actkit.aggregate.limits import limit_doubts, read_limits, under_limits
+from actkit.aggregate import record_checks
+from actkit.aggregate.limits import limit_doubts, under_limits
+from actkit.aggregate.record_rows import by_year, doubt_left_out, read_claims
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, NegativeBinomial, Poisson
 from actkit.distributions.base import require_distribution
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import Doubt, about, codes, collect_doubts, warn
 from actkit.fitting import fit_quietly
-from actkit.losses import LossTable
-from actkit.losses.trends import YEARLY_RARITY, drift, is_rare, slope_of, thin_year
+
+ByYear = Mapping[Any, float] | pd.Series
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Experience:
+class Experience(display.Shown):
     """The result of `experience`: `amounts` in next year's money, and `counts` of them by year.
 
     `censored` is True for each amount that stopped at its policy limit: pass it to a fit.
@@ -30,7 +32,7 @@ class Experience:
     count_fit: Any
     notes: tuple[str, ...]
     _trend: bool
-    _set_aside: str
+    _remarks: tuple[str, ...]
     censored: pd.Series
     _limits: Floats
 
@@ -47,15 +49,18 @@ class Experience:
         """
         return under_limits(require_distribution("loss", loss), self._limits)
 
-    def __repr__(self) -> str:
+    def _shown(self) -> tuple[str, list[str], tuple[str, ...]]:
         first, last = self.counts.index[[0, -1]]
+        with collect_doubts():  # The notes have them.
+            following = self.next_count()
         lines = [
             f"Claims a year: {', '.join(map('{:,}'.format, self.counts.tail(30)))}",
-            f"Next year: {self.next_count()!r}",
-            self._set_aside,
+            f"Next year: {following!r}",
+            *self._remarks,
             f"Claims at their limit: {self.censored.sum():,}." * bool(self.censored.any()),
+            *(f"Doubt: {note}" for note in self.notes),
         ]
-        return display.as_text(f"{self.amounts.size:,} claims, {first} to {last}", lines)
+        return f"{self.amounts.size:,} claims, {first} to {last}", lines, ()
 
 
 def experience(
@@ -65,94 +70,155 @@ def experience(
     events: Any = None,
     above: float = 0.0,
     inflation: float = 0.0,
-    exposure: Mapping[int, float] | pd.Series | None = None,
+    exposure: ByYear | None = None,
     trend: bool = False,
     limit: Any = None,
+    first_year: int | str | None = None,
+    last_year: int | str | None = None,
+    price_index: ByYear | None = None,
+    reported: ByYear | None = None,
 ) -> Experience:
     """Restate past claims for the year after the last, and fit the number of them in a year.
 
-    `when` holds each claim's date or year, and rows with one label in `events` make one claim.
-    Amounts grow by the yearly rate `inflation`; those that then exceed `above` are kept, and the
-    rest are counted as set aside. `exposure` gives the size of the book in each year and in the
-    next (which is otherwise the last's). With `trend`, the claim rate changes by a fitted
-    percentage each year. The count is Poisson or negative binomial, whichever has the lower AIC.
-    `limit` is the policy limit, one number or a column in which a blank is none. An amount that
-    equals it is censored, and one above it is taken to be the whole loss.
+    A year's expected count is rate * exposure * reported. The count is Poisson or negative
+    binomial, whichever has the lower AIC. Counts or amounts that drift raise a doubt, and so does
+    any row that is left out for a reason other than `above`.
 
-    Counts or amounts that drift, and a year with far too few claims, raise a doubt.
+    Parameters
+    ----------
+    when : each row's date or year.
+    events : rows with one label make one claim. A negative row is a reversal, which is subtracted
+        from its claim in the claim's own year.
+    above : keep only the claims that exceed this after restating.
+    inflation : the yearly rate at which amounts grow. With `price_index`, it is the rate after
+        the index ends.
+    exposure : the size of the book in each year, and in the next (by default, the last year's).
+    trend : let the claim rate change by a fitted percentage each year.
+    limit : the policy limit, one number or a column in which a blank is none. An amount that
+        equals it is censored, and one above it is taken to be the whole loss.
+    first_year, last_year : the years that the record covers, if the first or last had no claim.
+    price_index : the level of prices in each year and in the next. An amount is multiplied by
+        next year's level over its own year's.
+    reported : the share of a year's claims that is known so far. It is 1 for a year not given.
 
     >>> record = experience([5, 8, 3, 9, 4, 7], [2021, 2021, 2022, 2022, 2023, 2023], above=3)
     >>> record.counts.tolist(), round(record.next_count().mean(), 2)
     ([2, 1, 2], 1.67)
+    >>> late = experience([5, 8, 3], [2021, 2021, 2022], first_year=2020, reported={2022: 0.5})
+    >>> round(late.next_count().mean(), 2)  # 3 claims in 2.5 years
+    1.2
     """
     above, growth = arguments.non_negative("above", above), arguments.number("inflation", inflation)
     if not -0.5 < growth < 1:
         raise ValueError(f"inflation is a yearly rate, not {growth:g}. For 5%, write 0.05.")
     arguments.one_of("trend", trend, [True, False])
-    with collect_doubts() as doubts:
-        claims, years, unusable = _claims(amounts, when, events, limit)
-    restated = claims["amount"] * (1 + growth) ** (years[-1] + 1 - claims["year"])
+    with collect_doubts() as of_rows:
+        claims, years, doubts, reversals = read_claims(
+            amounts, when, events, limit, first_year, last_year
+        )
+    with collect_doubts() as of_arguments:
+        factors = _price_factors(claims["year"].to_numpy(), years[-1], growth, price_index)
+        sizes = _sizes(exposure, years, first_year, last_year) * _shares(reported, years)
+    restated = claims["amount"] * factors
     kept = claims.assign(amount=restated)[restated > above]
     if kept.empty:
         raise ValueError(f"No claim exceeds above={above:g}. Lower it, or check the amounts.")
     counts = kept.groupby("year").size().reindex(years, fill_value=0).rename("claims")
-    sizes = _sizes(exposure, years)
-    capped = kept.assign(amount=np.minimum(kept["amount"], kept["limit"]))  # alike in every year
+    adjusted = exposure is not None or reported is not None
+    count_fit = _fit_counts(counts, sizes if adjusted else None, trend)
 
-    # A trend is looked for below, in counts and amounts apart. Exposure allows for a part year.
-    answered = {"trend", "thin_year"} | (set() if exposure is None else {"part_year"})
-    doubts = [_with_cure(doubt) for doubt in doubts if doubt.code not in answered]
-    doubts += _count_doubts(counts, sizes, trend) + _amount_doubts(capped, growth)
-    doubts += limit_doubts(claims, bool(growth))
-    count_fit = _fit_counts(counts, None if exposure is None else sizes, trend)
+    # Counts and amounts get their own checks below. A year's size allows for a part year.
+    answered = {"trend", "thin_year"} | ({"part_year"} if adjusted else set())
+    doubts += [_with_cure(doubt) for doubt in of_rows if doubt.code not in answered] + of_arguments
+    if not above:
+        cure = "The count is of the other claims. If that is what you want, remove those rows."
+        doubts += doubt_left_out("claims", restated == 0, "their amount is zero", cure)
+    doubts += record_checks.restated_threshold(claims, factors, above)
+    if "truncated" not in codes(doubts):  # That would explain a drift in both.
+        capped = kept.assign(amount=np.minimum(kept["amount"], kept["limit"]))
+        doubts += record_checks.count_doubts(counts, sizes, trend)
+        doubts += record_checks.amount_doubts(capped, growth if price_index is None else None)
+    doubts += limit_doubts(claims, bool((factors != 1).any()))
+    doubts += about("The fit of the yearly counts", count_fit.notes)
     warn(*doubts)
-    small = f"no larger than {above:g}" if above else "for nothing"
-    reasons = {"missing, undated or negative": unusable, small: len(claims) - len(kept)}
-    listed = "; ".join(f"{count:,} {reason}" for reason, count in reasons.items() if count)
-    set_aside = f"Claims set aside: {listed or 'none'}."
+    small = len(claims) - len(kept) if above else 0
+    remarks = (
+        f"Claims left out because they are no larger than {above:g}: {small:,}." * bool(small),
+        f"Reversals subtracted from their claims: {reversals:,}." * bool(reversals),
+    )
     column = kept["amount"].rename(arguments.name_of(amounts, "amount")).reset_index(drop=True)
     limits = kept["censored"].reset_index(drop=True), kept["limit"].to_numpy()
-    return Experience(column, counts, count_fit, tuple(doubts), trend, set_aside, *limits)
+    return Experience(column, counts, count_fit, tuple(doubts), trend, remarks, *limits)
 
 
-def _claims(amounts: Any, when: Any, events: Any, limit: Any) -> tuple[pd.DataFrame, Any, int]:
-    """Return the claims, every year of the record, and the rows left out."""
-    given = {"when": when} | ({} if events is None else {"events": events})
-    values = arguments.floats("amounts", amounts)
-    for name, column in given.items():
-        if np.ndim(column) != 1 or np.shape(column) != values.shape:
-            raise ValueError(f"{name} must be a column as long as amounts ({values.size:,}).")
-    arguments.refuse_mismatch(amounts=amounts, **given)
-    rows = pd.DataFrame({name: pd.Series(column).array for name, column in given.items()})
-    usable = (values >= 0) & rows["when"].notna()
-    # A table keeps only its own columns, and may reorder the rows: the limits go as a label.
-    table = LossTable.from_years(
-        rows.assign(amount=values, policy=read_limits(limit, amounts))[usable],
-        year="when",
-        event=None if events is None else "events",
-    )
-    units, frame = table._units("loss" if events is None else "event"), table.frame
-    years = frame["year"].iloc[0] - frame["scenario"].iloc[0] + np.arange(table.n_scenarios)
-    paid, limits = frame["amount"].to_numpy(), frame["policy"].to_numpy(dtype=float)
-    claims = pd.DataFrame({"year": years[units.scenario], "amount": units.sums(paid)})
-    claims["limit"] = units.sums(limits)
-    claims["censored"] = units.sums(np.isclose(paid, limits, rtol=1e-6, atol=0) * 1.0) > 0
-    return claims, years, int((~usable).sum())
+def _positive_in(name: str, given: pd.Series, wanted: Any, needed: str) -> Floats:
+    if absent := sorted(set(wanted) - set(given.index)):
+        raise ValueError(f"{name} has nothing for {absent[0]}. Give {needed}.")
+    for year in set(wanted):
+        arguments.positive(f"{name} for {year}", given[year])
+    return given[list(wanted)].to_numpy()
 
 
-def _sizes(exposure: Any, years: Any) -> Floats:
+def _price_factors(year: Any, last: int, growth: float, price_index: Any) -> Floats:
+    """Return what turns each claim's amount into next year's money."""
+    if price_index is None:
+        return (1 + growth) ** (last + 1 - year)
+    index = by_year("price_index", price_index).loc[: last + 1]
+    end = index.index.max() if len(index) and (growth or index.index.max() > last) else last
+    if growth and end > last:
+        raise ValueError(f"price_index reaches {end}, so inflation has no effect. Leave it out.")
+    needed = f"the level of prices in each year from {year.min()} to {last + 1}"
+    levels = _positive_in("price_index", index, [*np.minimum(year, end), end], needed)
+    if (changes := index.loc[year.min() :].pct_change()).min() < -0.3:
+        sentence = (
+            f"price_index falls by {-changes.min():.0%} in {changes.idxmin()}. If it holds rates "
+            "of inflation, give levels of prices instead, as from (1 + rates).cumprod()."
+        )
+        warn(Doubt("inflation", sentence))
+    if end == last and not growth:
+        sentence = (
+            f"price_index ends in {last}, so the amounts are in that year's money and not next "
+            f"year's. Add a forecast for {last + 1}, or give inflation= for that one year."
+        )
+        warn(Doubt("inflation", sentence))
+    return levels[-1] / levels[:-1] * (1 + growth) ** (last + 1 - np.maximum(year, end))
+
+
+def _sizes(exposure: Any, years: Any, first_year: Any, last_year: Any) -> Floats:
     """Return each year's exposure, as a share of next year's."""
     if exposure is None:
         return np.ones(years.size)
-    given = pd.Series(exposure)
-    if absent := [int(year) for year in years if year not in given.index]:
-        raise ValueError(
-            f"exposure has nothing for {absent[0]}. Give a dict or a Series with the size of the "
-            f"book in each year from {years[0]} to {years[-1]}, and in {years[-1] + 1} if known."
+    given, (first, last) = by_year("exposure", exposure), years[[0, -1]]
+    needed = f"the size of the book in each year from {first} to {last}, and {last + 1} if known"
+    following = last + 1 if last + 1 in given.index else last
+    sizes = _positive_in("exposure", given, [*years, following], needed)
+    start, end = given.index[given > 0][[0, -1]]
+    if (first_year is None and start < first) or (last_year is None and end > last + 1):
+        sentence = (
+            f"exposure runs from {start} to {end}, but the record is taken to run from {first} to "
+            f"{last}. If the other years had no claims, next year's count is too high. Give "
+            "first_year and last_year, the years that the record covers."
         )
-    following = years[-1] + 1 if years[-1] + 1 in given.index else years[-1]
-    sizes = np.array([arguments.positive("exposure", given[y]) for y in (*years, following)])
+        warn(Doubt("unused_years", sentence))
     return sizes[:-1] / sizes[-1]
+
+
+def _shares(reported: Any, years: Any) -> Floats:
+    """Return the share of each year's claims that is known."""
+    given = by_year("reported", {} if reported is None else reported)
+    arguments.probabilities("reported", given)
+    if (outside := given.index[(given < 1) & (given > 0) & ~given.index.isin(years)]).size:
+        raise ValueError(
+            f"reported has a share for {outside[0]}, but the record runs from {years[0]} to "
+            f"{years[-1]}. Give first_year and last_year if it covers years with no claim."
+        )
+    shares = given.reindex(years, fill_value=1.0)
+    if not shares.all():
+        raise ValueError(
+            f"reported is 0 for {shares.idxmin()}, so that year says nothing. Set last_year to the "
+            "last year in which a claim could have been reported."
+        )
+    return shares.to_numpy()
 
 
 def _fit_counts(counts: pd.Series, sizes: Floats | None, trend: bool) -> Any:
@@ -167,7 +233,7 @@ def _fit_counts(counts: pd.Series, sizes: Floats | None, trend: bool) -> Any:
             halves, Poisson, exposure=np.full(2, 0.5 if sizes is None else sizes[0] / 2)
         )
     families: list[Any] = [Poisson, NegativeBinomial][: 2 if counts.size > 2 + trend else 1]
-    # A negative binomial at its Poisson limit loses on AIC, so its doubt need not be heard.
+    # A negative binomial at its Poisson limit loses on AIC, so its doubt does not matter.
     fits = [fit_quietly(counts.to_numpy(), family, **terms) for family in families]
     return min(fits, key=lambda fitted: fitted.aic)
 
@@ -175,58 +241,6 @@ def _fit_counts(counts: pd.Series, sizes: Floats | None, trend: bool) -> Any:
 def _with_cure(doubt: Doubt) -> Doubt:
     if doubt.code != "part_year":
         return doubt
-    return Doubt(doubt.code, f"{doubt} Or give exposure for each year and the next, in years.")
-
-
-def _count_doubts(counts: pd.Series, sizes: Floats, trend: bool) -> list[Doubt]:
-    rates = (counts.to_numpy() + 0.5) / sizes
-    slope, p_value = slope_of(counts.index.to_numpy(dtype=float), np.log(rates))
-    # Three years cannot prove a trend against their own scatter, but a steep one is plain.
-    steady = counts.size > 1 and abs(np.sign(np.diff(rates)).sum()) == counts.size - 1
-    steep = abs(np.log(rates[-1] / rates[0])) > max(0.4, 5 * np.sqrt(2 / (counts.min() + 0.5)))
-    matters = (
-        abs(slope) * (counts.size + 1) / 2 > 0.05
-    )  # from the middle of the record to next year
-    if not trend and ((p_value < YEARLY_RARITY and matters) or (steady and steep)):
-        sentence = (
-            f"The number of claims {'rises' if slope > 0 else 'falls'} by about "
-            f"{abs(np.expm1(slope)):.0%} a year, and is taken as level, so next year's is too "
-            f"{'low' if slope > 0 else 'high'} and too variable. If the book changed size, give "
-            "exposure; if small claims were not always recorded, raise above; or set trend=True."
-        )
-        return [Doubt("trend", sentence)]
-    if trend and (bent := _bent_trend(np.log(rates))):
-        return bent
-    return thin_year(counts, sizes, "give each year's exposure")
-
-
-def _bent_trend(logs: Floats) -> list[Doubt]:
-    """Doubt a steady percentage where growth is plainly slowing or quickening."""
-    time: Floats = np.arange(logs.size, dtype=np.float64) - (logs.size - 1) / 2
-    slope, bend = slope_of(time, logs)[0], time**2 - np.mean(time**2)
-    curvature, p_value = slope_of(bend, logs - slope * time)
-    miss = curvature * ((time[-1] + 1) ** 2 - np.mean(time**2))
-    if logs.size < 5 or p_value > YEARLY_RARITY or abs(miss) < 0.1:
-        return []
-    sentence = (
-        "The number of claims does not change by a steady percentage, so the trend makes next "
-        f"year's too {'high' if miss < 0 else 'low'}. Give exposure in place of trend, or keep "
-        "only the latest years."
+    return Doubt(
+        doubt.code, f"{doubt} Or give reported=, the share of each year that the file covers."
     )
-    return [Doubt("trend", sentence)]
-
-
-def _amount_doubts(claims: pd.DataFrame, inflation: float) -> list[Doubt]:
-    year, amounts = claims["year"].to_numpy(dtype=float), claims["amount"].to_numpy()
-    slope = slope_of(year, np.log(amounts))[0]
-    if abs(slope) < 0.01 or not is_rare(drift(amounts, year)):
-        return []
-    smallest = claims.groupby("year")["amount"].min()
-    low, high = (f"{float(f'{value:.3g}'):,.10g}" for value in (smallest.min(), smallest.max()))
-    sentence = (
-        f"Claims get {'larger' if slope > 0 else 'smaller'} by about {abs(np.expm1(slope)):.1%} a "
-        "year, so old ones are not like next year's. If prices moved, set "
-        f"inflation={(1 + inflation) * np.exp(slope) - 1:.3f}. If the smallest claim that is "
-        f"recorded moved (it runs from {low} to {high}), raise above."
-    )
-    return [Doubt("inflation", sentence)]

@@ -1,5 +1,7 @@
 """`experience` on simulated books whose truth is known: each doubt, and each cure followed."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ import pytest
 import actkit as ak
 from actkit.aggregate import experience
 from actkit.doubts import codes, collect_doubts
+from tests.doubting import doubted
 
 YEARS = np.arange(2010, 2020)
 
@@ -15,6 +18,10 @@ def book(counts, seed=1, inflation=0.0):
     when = np.repeat(YEARS[: len(counts)], counts)
     amounts = ak.Lognormal(7, 1).sample(when.size, rng=seed)
     return amounts * (1 + inflation) ** (when - 2020), when
+
+
+def advised(name, doubts):
+    return float(re.search(rf"{name}=(\d+(\.\d+)?)", doubts[0])[1])
 
 
 def test_clean_books_seldom_raise_a_doubt():
@@ -29,13 +36,13 @@ def test_clean_books_seldom_raise_a_doubt():
 
 def test_growth_raises_a_doubt_and_exposure_or_a_trend_allows_for_it():
     amounts, when = book(100 * np.arange(1, 11))
-    with pytest.warns(ak.DoubtWarning, match="rises by about.*exposure.*trend=True"):
+    with doubted("trend"):
         assert codes(experience(amounts, when).notes) == {"trend"}
     sizes = {2010 + k: 5000 * (k + 1) for k in range(11)}
     assert experience(amounts, when, exposure=sizes).next_count().mean() == pytest.approx(1100)
     steady = experience(*book(np.round(200 * 1.1 ** np.arange(10)).astype(int)), trend=True)
     assert steady.next_count().mean() == pytest.approx(200 * 1.1**10, rel=0.005)
-    with pytest.warns(ak.DoubtWarning, match="rises"):
+    with doubted("trend"):
         experience(*book([100, 200, 300]))
 
 
@@ -48,8 +55,9 @@ def test_next_years_count_can_be_redrawn():
 
 def test_inflation_raises_a_doubt_and_its_rate_cures_it():
     amounts, when = book([500] * 10, inflation=0.06)
-    with pytest.warns(ak.DoubtWarning, match=r"larger.*inflation=0\.0[56]"):
+    with doubted("inflation") as doubts:
         experience(amounts, when)
+    assert advised("inflation", doubts) == pytest.approx(0.06, abs=0.01)
     restated = experience(amounts, when, inflation=0.06).amounts
     assert restated.to_numpy() == pytest.approx(book([500] * 10)[0])
 
@@ -83,9 +91,10 @@ def test_a_thin_year_raises_a_doubt_and_its_exposure_cures_it():
 
 def test_events_are_added_up_and_what_is_left_out_is_counted():
     amounts, events = [4, 5, 6, 7, np.nan, -1, 0], ["a", "a", None, None, None, None, None]
-    record = experience(amounts, [2020] * 7, events=events)
+    with doubted("left_out") as doubts:
+        record = experience(amounts, [2020] * 7, events=events)
     assert sorted(record.amounts) == [6, 7, 9] and record.next_count().mean() == pytest.approx(3)
-    assert "2 missing, undated or negative; 1 for nothing" in repr(record)
+    assert len(doubts) == 3 and all(doubt in repr(record) for doubt in doubts)
 
 
 @pytest.mark.parametrize(
@@ -95,6 +104,14 @@ def test_events_are_added_up_and_what_is_left_out_is_counted():
         ({"above": 1e9}, "No claim exceeds"),
         ({"exposure": {2010: 1}}, "nothing for 2011"),
         ({"events": ["a"]}, "as long as amounts"),
+        ({"price_index": {2010: 100}}, "nothing for 2011"),
+        ({"price_index": [100, 104]}, "dict or a Series"),
+        ({"price_index": {2010: 1, 2011: 0, 2012: 1}}, "above zero"),
+        ({"price_index": {2010: 1, 2011: 1, 2012: 1}, "inflation": 0.1}, "no effect"),
+        ({"reported": {2011: 40}}, "write 0.4"),
+        ({"reported": {2011: 0}}, "last_year"),
+        ({"reported": {2012: 0.5}}, "last_year"),
+        ({"first_year": 2030}, "no claims"),
         ({"trend": True}, "3 years or more"),
     ],
 )
@@ -135,3 +152,84 @@ def test_a_pile_names_limit_and_a_limit_inside_an_event_is_doubted():
     assert pairs.capped(ak.Lognormal(7, 1)).support[1] == 6000
     with pytest.raises(ValueError, match="limit.*zero or less.*blank"):
         experience(paid, when, limit=0)
+
+
+def test_years_without_a_claim_count_once_the_record_says_so():
+    sizes = dict.fromkeys(range(2012, 2026), 1)
+    with doubted("unused_years"):
+        experience([5, 7, 9], [2018, 2019, 2021], exposure=sizes)
+    for exposure in (sizes, None):
+        span = {"first_year": 2012, "last_year": 2024, "exposure": exposure}
+        record = experience([5, 7, 9], [2018, 2019, 2021], **span)
+        assert record.next_count().mean() == pytest.approx(3 / 13)
+    with doubted("left_out"):
+        assert experience([5, 7, 9], [2018, 2019, 2021], first_year=2019).counts.sum() == 2
+
+
+@pytest.mark.parametrize("trend", [False, True])
+@pytest.mark.parametrize(
+    "counts", [[30] * 10 + [27, 22, 15, 8], [28, 35, 31, 24, 36, 29, 33, 25, 25, 7]]
+)
+def test_late_reporting_is_named_and_the_shares_cure_it(counts, trend):
+    years = np.arange(2026 - len(counts), 2026)
+    amounts, when = np.ones(sum(counts)), np.repeat(years, counts)
+    with doubted("late_reporting", among_others=trend):
+        experience(amounts, when, trend=trend)
+    shares = {year: min(count / 30, 1) for year, count in zip(years[-4:], counts[-4:], strict=True)}
+    cured = experience(amounts, when, trend=trend, reported=shares)
+    assert cured.next_count().mean() == pytest.approx(30, rel=0.05 if counts[0] != 30 else 1e-6)
+
+
+def test_a_steady_fall_is_a_trend_and_not_late_reporting():
+    with doubted("trend"):
+        experience(*book(np.round(300 * 0.85 ** np.arange(10)).astype(int)))
+
+
+def test_a_price_index_restates_each_year():
+    amounts, when = [10, 10, 10], ["2019/20", "2020/21", "2021/22"]
+    index = pd.Series([100, 125, 160, 200], index=[*when, "2022/23"])
+    assert experience(amounts, when, price_index=index).amounts.tolist() == [20, 16, 12.5]
+    with doubted("inflation"):
+        assert experience(amounts, when, price_index=index[:3]).amounts.tolist() == [16, 12.8, 10]
+    projected = experience(amounts, when, price_index=index[:3], inflation=0.25)
+    assert projected.amounts.tolist() == pytest.approx([20, 16, 12.5])
+    steady = {year: 1.06**year for year in range(2000, 2030)}
+    by_index = experience(*book([50] * 10, inflation=0.06), price_index=steady)
+    assert by_index.amounts.to_numpy() == pytest.approx(book([50] * 10)[0])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_fixed_threshold_under_inflation_is_named_first_and_its_cure_works(seed):
+    amounts, when = book([400] * 10, seed, inflation=0.1)
+    amounts, when = amounts[amounts > 1500], when[amounts > 1500]
+    with doubted("truncated") as doubts:
+        experience(amounts, when, inflation=0.1)
+    above = advised("above", doubts)
+    assert above == pytest.approx(1500 * 1.1**10, rel=0.01)
+    cured = experience(amounts, when, inflation=0.1, above=above).next_count().mean()
+    assert cured == pytest.approx(400 * ak.Lognormal(7, 1).sf(above), rel=0.15)
+
+
+def test_the_count_fits_doubt_is_raised_and_shown():
+    when = [2020, 2021, 2022, 2023, 2024, 2024]
+    with doubted("no_finite_estimate", among_others=True) as doubts:
+        record = experience([1, 1, 1, 1, 50, 50], when, above=10, trend=True)
+    assert all(doubt in repr(record) for doubt in doubts)
+
+
+def test_missing_dates_raise_a_doubt():
+    amounts, when = book([100] * 5)
+    with doubted("left_out"):
+        experience(amounts, np.where(np.arange(500) % 5 < 2, np.nan, when))
+
+
+@pytest.mark.parametrize("order", [slice(None), slice(None, None, -1)])
+def test_reversals_are_subtracted_in_the_claims_own_year(order):
+    amounts, events = np.array([1000, -1000, 700, -200, 300])[order], np.array(list("aabbc"))[order]
+    for when in ([2020, 2020, 2021, 2021, 2022], [2020, 2022, 2021, 2024, 2022]):
+        record = experience(amounts, when[order], events=events)
+        assert record.amounts.tolist()[order] == [500, 300] and record.counts.tolist() == [0, 1, 1]
+    with doubted("left_out"):
+        experience(amounts, when[order])
+    with doubted("left_out"):
+        assert experience([5, -8, 2], [2020] * 3, events=list("aab")).amounts.tolist() == [2]
