@@ -91,12 +91,38 @@ def test_marking_is_fair_and_slips_are_named(label, seed, pose):
         replies = problem.slips
     for answer in wrong:
         assert problem.mark(answer).correct is False
-        with pytest.raises((AssertionError, TypeError, ValueError, ZeroDivisionError)):
+        with pytest.raises((AssertionError, TypeError, ZeroDivisionError)):
             exec(problem.hidden_test, {"np": np, getattr(problem, "name", "answer"): answer})
     for answer, reply in replies:
         feedback = problem.mark(answer)
         assert not feedback
         assert seed is not None or feedback.message.endswith(reply)
+        with pytest.raises(AssertionError) as marked:
+            exec(problem.hidden_test, {"np": np, getattr(problem, "name", "answer"): answer})
+        assert seed is not None or str(marked.value).endswith(reply), "an assignment says it too"
+
+
+@pytest.mark.parametrize("label", [label for label in LABELS if label[0].isdigit()])
+def test_a_pencil_exercise_has_100_versions_with_different_answers(label, pose):
+    if not isinstance(pose(label), Calculation) or pose(label).start:
+        return
+    answers = set()
+    for seed in range(1000):
+        answers.add(f"{pose(label, seed).answer:.4g}")
+        if len(answers) == 100:
+            break
+    assert len(answers) == 100
+
+
+@pytest.mark.parametrize("label", LABELS)
+def test_no_answer_more_than_4_percent_out_is_asked_for_more_digits(label, pose):
+    problem = pose(label)
+    if isinstance(problem, Calculation):
+        for digits in (1, 2):
+            rounded = float(f"{problem.answer:.{digits}g}")
+            errors = [abs(rounded - x) / abs(x) for x in (problem.answer, *problem.also) if x]
+            if errors and min(errors) > 0.04:
+                assert problem.mark(rounded).correct is False
 
 
 @pytest.mark.parametrize("lesson", NUMBERED[1:])

@@ -9,7 +9,7 @@ import pytest
 from actkit.course import contents
 
 ROOT = Path(__file__).parents[2]
-NOTEBOOKS = [*contents.lessons(), *contents.cases(), contents.project()]
+NOTEBOOKS = [*contents.lessons(), *contents.workbooks(), *contents.cases(), contents.project()]
 
 
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
@@ -18,7 +18,8 @@ def test_stored_run_clean_and_small(path):
     nbformat.validate(notebook)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert [cell.execution_count for cell in code] == list(range(1, len(code) + 1))
-    assert any("nbval-check-output" in cell.metadata.get("tags", ()) for cell in code)
+    checked = any("nbval-check-output" in cell.metadata.get("tags", ()) for cell in code)
+    assert checked or path in contents.workbooks()
     assert not any("NBVAL" in cell.source for cell in code)
     for output in (output for cell in code for output in cell.outputs):
         assert output.output_type != "error" and output.get("name") != "stderr"
@@ -42,13 +43,14 @@ def test_lessons_share_one_shape(path):
     assert re.search(r"\.explore\w*\(", text)
     for following in contents.lessons()[int(path.stem[:2]) + 1 :][:1]:
         assert following.name in cells[-1].source
+    assert f"workbooks/{path.name}" in cells[-1].source or path.stem.startswith("00")
 
 
 @pytest.mark.parametrize(
     "path",
     sorted(
         path
-        for pattern in ("README.md", "docs/*.md", "lessons/*.ipynb", "lessons/cases/*.ipynb")
+        for pattern in ("README.md", "docs/*.md", "lessons/*.ipynb", "lessons/*/*.ipynb")
         for path in ROOT.glob(pattern)
     ),
     ids=lambda path: path.name,

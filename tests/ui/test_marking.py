@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from actkit.ui.marking import Calculation, Programming
+from actkit.ui.marking import Calculation, Parts, Programming
 
 
 @pytest.mark.parametrize(
@@ -12,6 +12,7 @@ from actkit.ui.marking import Calculation, Programming
         (0.14848, 0.148, True), (16.049, 16.0, True), (100.49, 100, True), (-0.14848, -0.148, True),
         (0.14848, 0.15, None), (0.2437, 0.24, None), (123_456, 120_000, None),
         (0.14848, 0.149, False), (0.14848, 0.14, False), (0.14848, 0.156, False), (0, 0.01, False),
+        (1600, 2000, False), (150, 200, False), (1600, (1, 600), False), (1600, "1600", False),
     ],
 )  # fmt: skip
 def test_three_figures_pass_and_fewer_are_asked_for_more(answer, given, verdict):
@@ -28,6 +29,22 @@ def test_three_figures_pass_and_fewer_are_asked_for_more(answer, given, verdict)
 def test_another_fair_method_passes():
     assert Calculation("", "", "", "", 0.0848, also=[0.0853]).mark(0.0853)
     assert not Calculation("", "", "", "", 0.0848).mark(0.0853)
+
+
+@pytest.mark.parametrize(
+    ("given", "verdict"),
+    [([3, 40], True), (np.array([3, 40]), True), ([3, None], None), ([3, 4], False), (3, False)],
+)
+def test_every_part_must_be_right_and_an_assignment_gives_the_same_reply(given, verdict):
+    second = Calculation("", "", "", "", 40, slips=[(4, "Multiply by ten.")])
+    problem = Parts("", [Calculation("", "", "", "", 3), second])
+    assert problem.mark(given).correct is verdict
+    if verdict:
+        exec(problem.hidden_test, {"np": np, "answer": given})
+        return
+    with pytest.raises(AssertionError) as marked:
+        exec(problem.hidden_test, {"np": np, "answer": given})
+    assert verdict is None or str(marked.value) == problem.mark(given).message
 
 
 LARGEST = Programming(

@@ -97,7 +97,8 @@ def _write(folder: Path, contents: Mapping[str, bytes]) -> None:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="actkit exam",
-        usage="actkit exam LESSON [LESSON ...] [options] DIR\n       actkit exam --from FILE.md DIR",
+        usage="actkit exam LESSON [LESSON ...] [options] DIR\n"
+        "       actkit exam --from FILE.md DIR",
         description="Write exam papers or problem sheets from the bank, with marking schemes. "
         "No file of yours is overwritten.",
     )
