@@ -8,7 +8,9 @@ from actkit.distributions.grid import GridDistribution
 from actkit.distributions.heavy import GB2, Burr, Pareto
 from actkit.distributions.light import Exponential, Gamma, Lognormal, Weibull
 from actkit.distributions.mixture import Mixture
+from actkit.distributions.scipy_bridge import from_scipy
 from actkit.distributions.simulated import SimulatedDistribution
+from actkit.distributions.single_pareto import SinglePareto
 from actkit.distributions.spliced import LognormalPareto, Spliced, WeibullPareto
 from actkit.distributions.tweedie import Tweedie
 from actkit.distributions.zero_modified import ZeroModified
@@ -31,9 +33,11 @@ __all__ = [
     "Pareto",
     "Poisson",
     "SimulatedDistribution",
+    "SinglePareto",
     "Spliced",
     "Tweedie",
     "Weibull",
     "WeibullPareto",
     "ZeroModified",
+    "from_scipy",
 ]

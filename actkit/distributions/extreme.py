@@ -201,7 +201,8 @@ class GPD(_ExtremeValue):
         return self.threshold
 
     def _inner_logpdf(self, x: Floats) -> Floats:
-        decay = np.where(self.xi == -1, 0.0, (1 + self.xi) * self._reduce(x))
+        uniform = np.where(x <= self.threshold + self.sigma, 0.0, np.inf)
+        decay = np.where(self.xi == -1, uniform, (1 + self.xi) * self._reduce(x))
         return -decay - np.log(self.sigma)
 
     def _inner_logsf(self, x: Floats) -> Floats:
@@ -351,7 +352,7 @@ class GEVParameters(_ExtremeValueParameters):
 @fits(GPD)
 class GPDParameters(_ExtremeValueParameters):
     links = {"sigma": LOG, "xi": IDENTITY}
-    given = {"threshold": 0.0}
+    given, start = {"threshold": 0.0}, "threshold"
     scale, roles = "sigma", "SA"
     maxima, takes_lowest = False, True
 

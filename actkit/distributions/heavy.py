@@ -29,8 +29,7 @@ from actkit.distributions.scipy_bridge import frozen
 class Pareto(Continuous):
     """S(x) = (theta / (x + theta))^alpha for x >= 0, also called the Lomax distribution.
 
-    E[X^k] is finite only for k < alpha. For a power law that starts at u, S(x) = (u / x)^alpha,
-    use `GPD(sigma=u / alpha, xi=1 / alpha, threshold=u)`.
+    E[X^k] is finite only for k < alpha. For a power law that starts at theta, use `SinglePareto`.
     """
 
     alpha: float

@@ -97,7 +97,7 @@ class Weighted(Distribution):
 class Mixture(Weighted):
     """F(x) = sum of weights[i] F_i(x): each loss comes from one component, picked at random.
 
-    This is not the sum of the components; for a sum, see `ak.compound`.
+    This is not the sum of the components; for their sum, write `a + b`.
 
     >>> from actkit import Exponential
     >>> Mixture([Exponential(100), Exponential(5000)], weights=[0.9, 0.1]).mean()
@@ -208,6 +208,10 @@ class MixtureParameters(JoinedParameters):
             )
         if len({part.counts for part in parts}) > 1:
             raise ValueError("components mixes count families with size families. Use one kind.")
+        if any(part.lowest == math.inf for part in parts):
+            raise ValueError(
+                "components cannot hold a SinglePareto, whose theta is unknown. Use ak.Pareto."
+            )
         if any(math.inf in part.given.values() for part in parts):
             raise ValueError("components cannot hold a Binomial, whose n is unknown. Use Poisson.")
         self.counts = self.takes_lowest = parts[0].counts

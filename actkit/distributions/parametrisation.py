@@ -70,6 +70,7 @@ class Parametrisation(ABC):
     links: Mapping[str, Link]
     scale = ""  # the parameter that a bare formula moves
     given: Mapping[str, float] = {}  # parameters never estimated, with their defaults
+    start = ""  # which of those is the lowest value; if it is infinite, the data must supply it
     counts = False
     lowest = 0.0  # P(X > lowest) = 1, unless `takes_lowest`
     takes_lowest = False

@@ -169,7 +169,9 @@ class SplicedParameters(JoinedParameters):
             )
         if len(parts) != 2 or any(part.counts for part in parts):
             raise ValueError("components must list 2 size families, such as [ak.Gamma, ak.GPD].")
-        tail = type(parts[1])(parts[1].family, (), {"threshold": fixed["threshold"]})
+        if parts[0].lowest == math.inf:
+            raise ValueError("SinglePareto can be the tail of a splice, but not its body.")
+        tail = type(parts[1])(parts[1].family, (), {parts[1].start: fixed["threshold"]})
         super().__init__(family, [parts[0], tail], fixed)
         self.lowest = parts[0].lowest
         self._join(["body_{}", "tail_{}"], ["the body", "the tail"], ["weight"])
