@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         course,
         credibility,
         datasets,
+        distributions,
         evt,
         hierarchical,
         moments,
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
         Pareto,
         Poisson,
         SimulatedDistribution,
+        SinglePareto,
         Spliced,
         Tweedie,
         Weibull,
@@ -64,6 +66,7 @@ __all__ = [
     "ignore_doubts", "moments", "practice", "pricing", "problems", "propagate", "read_table",
     "reinsurance", "risk_table", "severity", "show_doubts", "ui", "uncertainty", "use_style",
     "vasicek",
+    "SinglePareto", "distributions",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(
@@ -74,7 +77,7 @@ __getattr__ = load_on_use(
         "GB2", "GEV", "GPD", "Binomial", "Burr", "Distribution", "Exponential", "Gamma",
         "GridDistribution", "Lognormal", "LognormalPareto", "Mixture", "NegativeBinomial", "Pareto",
         "Poisson", "SimulatedDistribution", "Spliced", "Tweedie", "Weibull", "WeibullPareto",
-        "ZeroModified",
+        "SinglePareto", "ZeroModified", "distributions",
     ],
     losses=["Coverage", "LossTable", "risk_table"],
     fitting=["fitting"],

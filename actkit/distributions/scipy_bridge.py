@@ -72,7 +72,7 @@ def _from_probabilities(frozen: Any) -> Distribution:
     if values[0] > low or not abs(near - far) < 1e-3 * far:
         raise ValueError(
             f"SciPy's {frozen.dist.name} takes too many different values to list with these "
-            "parameters. Use a continuous distribution of the same shape, or one of actkit's counts."
+            "parameters. Use a continuous distribution, or one of actkit's own counts."
         )
     start, index = values[-1] + 0.5, round(float(far), 5)
     beyond = masses[-1] * values[-1] / index * (values[-1] / start) ** index
