@@ -52,6 +52,7 @@ if TYPE_CHECKING:
     from actkit.doubts import DoubtWarning, ignore_doubts, show_doubts
     from actkit.losses import Coverage, LossTable, risk_table
     from actkit.severity import compare, fit
+    from actkit.storage import load
     from actkit.ui import use_style
     from actkit.uncertainty import propagate
 
@@ -63,7 +64,7 @@ __all__ = [
     "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "Spliced",
     "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "check", "column",
     "compare", "compound", "course", "credibility", "datasets", "evt", "fit", "hierarchical",
-    "ignore_doubts", "moments", "practice", "pricing", "problems", "propagate", "read_table",
+    "ignore_doubts", "load", "moments", "practice", "pricing", "problems", "propagate", "read_table",
     "reinsurance", "risk_table", "severity", "show_doubts", "ui", "uncertainty", "use_style",
     "vasicek",
     "SinglePareto", "distributions",
@@ -72,6 +73,7 @@ __all__ = [
 __getattr__ = load_on_use(
     __name__,
     arguments=["column"],
+    storage=["load"],
     doubts=["DoubtWarning", "ignore_doubts", "show_doubts"],
     distributions=[
         "GB2", "GEV", "GPD", "Binomial", "Burr", "Distribution", "Exponential", "Gamma",

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from actkit import arguments, display
+from actkit import arguments, display, storage
 from actkit.credibility.records import read_records
 from actkit.doubts import Doubt, warn
 
@@ -30,7 +30,7 @@ def full_standard(within: float = 0.05, probability: float = 0.9, *, cv: float =
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Credibility(display.Shown):
+class Credibility(display.Shown, storage.Saveable):
     """Each risk's credibility premium, and the estimates behind it.
 
     `within` is the expected process variance of one unit of weight, and `between` the variance of

@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from actkit.evt import saved_tail as saved_tail  # so that ak.load finds its classes
 from actkit.evt.blocks import block_maxima
 from actkit.evt.diagnostics import hill, mean_excess
 from actkit.evt.india import india_reconstruction

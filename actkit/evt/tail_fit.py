@@ -190,6 +190,11 @@ class TailFit(Fit):
         intervals = TailIntervals(self, confidence, fixed_share, row) if self.converged else None
         return self._whole(row), intervals
 
+    def _stored(self, rows: bool) -> Any:
+        from actkit.evt.saved_tail import TailFitWithoutRows
+
+        return super()._stored(rows) if rows else TailFitWithoutRows.of(self)._stored(rows)
+
     def _surfaces(self) -> Sequence[Surface]:
         return [*super()._surfaces(), *self._rate._surfaces()]
 

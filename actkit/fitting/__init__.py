@@ -4,6 +4,8 @@ from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about
 from actkit.fitting._checks.deductibles import on_a_grid
 from actkit.fitting._checks.standard_errors import doubts_about_errors
 from actkit.fitting._checks.ties import pile
+from actkit.fitting._redrawing.priors import TAPER_FROM
+from actkit.fitting._redrawing.protocol import FEWEST_ROWS, Redrawable, Surface, little_data
 from actkit.fitting._search.delta_method import estimates_at, jacobian_at, values_at
 from actkit.fitting._search.differences import (
     Evaluate,
@@ -38,6 +40,4 @@ from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Family, Model, specify
 from actkit.fitting.observations import Observations, cluster_codes, observe
 from actkit.fitting.prediction import hazards, residuals
-from actkit.fitting.priors import TAPER_FROM
-from actkit.fitting.redrawing import FEWEST_ROWS, Redrawable, Surface, little_data
 from actkit.fitting.result import Result

@@ -17,6 +17,9 @@ from actkit.fitting._checks.convergence import (
     headlines,
     limits_reached,
 )
+from actkit.fitting._redrawing.protocol import Surface
+from actkit.fitting._redrawing.resampling import Bootstrap
+from actkit.fitting._saving.stored_fit import StoredFit
 from actkit.fitting._search.delta_method import Estimates, values_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.estimation import estimate, prepare
@@ -24,9 +27,8 @@ from actkit.fitting.goodness.bootstrap import goodness_of_fit
 from actkit.fitting.goodness.nested_tests import nested_test
 from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
-from actkit.fitting.redrawing import Surface
-from actkit.fitting.resampling import Bootstrap
 from actkit.fitting.result import Result
+from actkit.storage import kept
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,7 +60,8 @@ class Fit(Result):
 
         Where rows have different truncation points, it is the average over the rows.
         """
-        return prediction.recorded(self.distribution, self._data)
+        data: Any = self._data
+        return prediction.recorded(self.distribution, data if kept(data) else data.windows)
 
     @property
     def params(self) -> dict[str, float]:
@@ -86,7 +89,7 @@ class Fit(Result):
         """The number of parameters estimated."""
         return self._optimum.point.size + self._model.finds_trials
 
-    @property
+    @cached_property
     def converged(self) -> bool:
         """Whether a maximum was found inside the family, rather than at a limit or not at all."""
         return self._optimum.converged and not limits_reached(self._model, self._optimum)
@@ -218,7 +221,11 @@ class Fit(Result):
         return Bootstrap.of(self._optimum)
 
     def _doubts_about_size(self) -> Sequence[Doubt]:
-        return self._bootstrap.doubts()
+        data: Any = self._data
+        return self._bootstrap.doubts() if kept(data) else data.doubts_about_size
+
+    def _stored(self, rows: bool) -> Any:
+        return StoredFit.of(self, rows)
 
     def _resampled(self, rng: np.random.Generator) -> Self:
         data = self._bootstrap.sample(rng)

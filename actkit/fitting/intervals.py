@@ -8,12 +8,13 @@ import numpy as np
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
+from actkit.fitting._redrawing.priors import default_prior
+from actkit.fitting._redrawing.protocol import Surface
 from actkit.fitting._search.delta_method import links_of, values_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.profile import profile_interval
 from actkit.fitting.errors import adjusted_surface
-from actkit.fitting.priors import default_prior
-from actkit.fitting.redrawing import Surface
+from actkit.storage import kept, require_rows
 
 
 def surface(optimum: Optimum) -> Surface:
@@ -25,8 +26,9 @@ def surface(optimum: Optimum) -> Surface:
         inside = ((points >= likelihood.lower) & (points <= likelihood.upper)).all(axis=1)
         return np.where(inside, likelihood.values(points), -np.inf)
 
+    heights = loglik if kept(likelihood.data) else None
     bounds = likelihood.lower, likelihood.upper
-    plain = Surface(optimum.point, optimum.hessian, *bounds, loglik, words, log_prior)
+    plain = Surface(optimum.point, optimum.hessian, *bounds, heights, words, log_prior)
     return adjusted_surface(plain, optimum.adjusted)
 
 
@@ -35,6 +37,7 @@ def interval(
 ) -> tuple[float, float, list[Doubt]]:
     """Return the ends of `Fit.interval`, and any doubts about them."""
     likelihood, links = optimum.likelihood, links_of(optimum.likelihood)
+    require_rows(likelihood.data)
     confidence = arguments.probability("confidence", confidence, ends=False)
     if optimum.degenerate or optimum.point.size > 30:
         reason = "has no regular maximum" if optimum.degenerate else "has over 30 parameters"

@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr, ndtri
 
-from actkit import arguments, display
+from actkit import arguments, display, storage
 
 MOST_ROWS_SHOWN = 60
 
 
-class Result(display.Shown):
+class Result(display.Shown, storage.Saveable):
     """The base of every fit.
 
     A subclass gives `params`, `covariance` (a DataFrame over the estimated parameters), `loglik`,
     `n`, `converged` and `notes`, as fields or properties, and a `_heading()`.
+    To be saved, it must be a dataclass: see `actkit.storage`.
     """
 
     if TYPE_CHECKING:

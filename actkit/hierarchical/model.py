@@ -6,24 +6,26 @@ This file is the model's interface. Its prices are computed in `pricing`, its si
 
 import math
 from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from os import PathLike
 from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
-from actkit import arguments, display
+from actkit import arguments, display, storage
 from actkit.arguments import Floats, Seed
 from actkit.distributions import SimulatedDistribution
 from actkit.distributions.copulas import FAMILIES
 from actkit.fitting import Result, Surface
-from actkit.hierarchical import joint_estimates, pricing, simulated_price, simulation, storage
+from actkit.hierarchical import joint_estimates, model_file, pricing, simulated_price, simulation
 from actkit.hierarchical._redrawing import Factor
 from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, Sizes, membership
 from actkit.hierarchical.layers.policies import table_within
-from actkit.hierarchical.parts import Estimation, GatheredNotes, Part, refitted
+from actkit.hierarchical.parts import Estimation, GatheredNotes, Part, own_notes, refitted
 from actkit.losses import Coverage, LossTable
 
 
@@ -252,21 +254,30 @@ class HierarchicalModel(Result):
 
     def to_json(self) -> str:
         """Return the model as versioned JSON text."""
-        return storage.dumps(self)
+        return model_file.dumps(self)
 
     @classmethod
     def from_json(cls, text: str | bytes) -> "HierarchicalModel":
         """Rebuild a model from JSON text. Nothing in the text is run as code."""
-        return storage.loads(text, cls)
+        return model_file.loads(text, cls)  # type: ignore[no-any-return]
 
-    def save(self, path: str | Path) -> None:
-        """Write the model to a JSON file."""
-        Path(path).expanduser().write_text(self.to_json(), encoding="utf-8")
+    def save(self, path: str | PathLike[str], *, rows: bool = False) -> None:
+        """Write the model to a JSON file, which `ak.load` and `HierarchicalModel.load` read.
+
+        The rows that were fitted are left out unless `rows` is True. The posterior and the
+        bootstrap need them. If saving fails, a file that was already at `path` is unchanged.
+        """
+        storage.write(path, self.to_json() if rows is False else storage.dumps(self, rows))
+
+    def _stored(self, rows: bool) -> Self:
+        stored = copy(self)
+        vars(stored)["notes"] = own_notes(self.notes)
+        return stored
 
     @classmethod
     def load(cls, path: str | Path) -> "HierarchicalModel":
         """Read a model that `save` wrote."""
-        return cls.from_json(storage.read(Path(path).expanduser()))
+        return cls.from_json(storage.read(path))
 
     @property
     def all_notes(self) -> tuple[str, ...]:

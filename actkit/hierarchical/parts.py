@@ -14,6 +14,7 @@ from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes, collect_doubts
 from actkit.fitting import Result, Surface
 from actkit.hierarchical._redrawing import Coordinates, Factor
+from actkit.storage import ROWS
 
 
 class Data(Protocol):
@@ -29,7 +30,7 @@ class Estimation:
     """The record of a fit. `stderr` and `covariance` follow the order of the part's `params`.
 
     NaN is unknown. A whole model's `covariance` covers its last parameters, those of the parts
-    that were estimated together. `data` is not saved with a model.
+    that were estimated together. `data` is saved only on request.
     """
 
     stderr: tuple[float, ...] = ()
@@ -39,7 +40,7 @@ class Estimation:
     converged: bool = True
     notes: tuple[str, ...] = ()
     covariance: Floats | None = field(default=None, repr=False, compare=False)
-    data: Data | None = field(default=None, repr=False, compare=False, metadata={"saved": False})
+    data: Data | None = field(default=None, repr=False, compare=False, metadata=ROWS)
 
     def __post_init__(self) -> None:
         vars(self).update(

@@ -39,8 +39,8 @@ def propagate(
 
     `method` is "posterior", "normal" or "bootstrap". The default is the posterior, whose intervals
     come nearest to their stated level; the result gives its priors and a check of convergence. A
-    saved model has no data, so its default is "normal". `rng`, `executor` and `progress` are as
-    for a simulation. If `function` simulates, give it a fixed seed, or its noise is counted too.
+    fit that was saved without its rows has the default "normal". `rng`, `executor` and `progress`
+    are as for a simulation. If `function` simulates, give it a fixed seed, or its noise is counted.
 
     A draw on which `function` fails is kept as NaN, and an infinite one as inf. Both are counted,
     and raise a doubt.

@@ -23,6 +23,7 @@ from actkit.fitting import (
     maximise_many,
     profile_interval,
 )
+from actkit.storage import ROWS, kept, require_rows
 from actkit.vasicek._numerics.likelihood import history_loglik
 from actkit.vasicek.histories import checked_history, running_totals
 from actkit.vasicek.one_factor import bad_economy
@@ -43,10 +44,11 @@ class DefaultFit(Result):
     default_prob: float
     rho: float
     loglik: float
-    defaults: Floats
-    firms: Floats
+    defaults: Floats = field(metadata=ROWS)
+    firms: Floats = field(metadata=ROWS)
     notes: tuple[Doubt, ...] = ()
     converged: bool = field(default=True, kw_only=True)
+    _hessian: Floats | None = field(default=None, kw_only=True)  # kept for a saved fit
 
     @property
     def params(self) -> dict[str, float]:
@@ -83,6 +85,7 @@ class DefaultFit(Result):
             return np.where(which == 0, points[:, 0], points[:, 1])
 
         confidence = arguments.probability("confidence", confidence, ends=False)
+        require_rows(self.firms)
         ends = profile_interval(self._surface, coordinate, confidence, at=[0, 1])
         lower, upper = (_params(np.clip(end, LOWER, UPPER)) for end in ends[:2])
         return pd.DataFrame({"estimate": self.params, "lower": lower, "upper": upper})
@@ -103,6 +106,7 @@ class DefaultFit(Result):
             return stressed - ndtr(threshold)
 
         confidence = arguments.probability("confidence", confidence, ends=False)
+        require_rows(self.firms)
         lower, upper, points = profile_interval(self._surface, capital, confidence)
         lower, upper = np.where(points[:, 1] < 1e-9, 0.0, [lower, upper])  # none at rho = 0
         estimate = capital(self._surface.point[None])[0]
@@ -116,12 +120,16 @@ class DefaultFit(Result):
         return plot_profile(self, ax=ax)
 
     def _heading(self) -> str:
+        if not kept(self.firms):
+            return f"One-factor fit to the defaults of {self.n} years"
         return (
             f"One-factor fit to {self.defaults.sum():,.0f} defaults in {self.n} years, "
             "with 95% profile intervals"
         )
 
     def _table(self) -> pd.DataFrame:
+        if not kept(self.firms):
+            return super()._table()
         return super()._table().join(self._usual_intervals[["lower", "upper"]].map("{:.4g}".format))
 
     def _ranges(self) -> Mapping[str, tuple[float, float]]:
@@ -138,9 +146,11 @@ class DefaultFit(Result):
     @cached_property
     def _surface(self) -> Surface:
         point = np.array([ndtri(self.default_prob), np.sqrt(self.rho)])
+        prior = "flat in the threshold Phi^-1(PD) and in the loading sqrt(rho)"
+        if self._hessian is not None and not kept(self.firms):
+            return Surface(point, self._hessian, LOWER, UPPER, None, prior)
         evaluate = _differenced(self.defaults, self.firms)
         hessian = evaluate(point[None], np.zeros(1, int), np.full(1, -np.inf))[2][0]
-        prior = "flat in the threshold Phi^-1(PD) and in the loading sqrt(rho)"
         return Surface(point, hessian, LOWER, UPPER, self._loglik, prior)
 
     def _profile_of_rho(self, rhos: Floats) -> Floats:
@@ -153,6 +163,11 @@ class DefaultFit(Result):
         )
         starts = np.full_like(loadings, ndtri(self.default_prob))
         return maximise_many(evaluate, starts, LOWER[:1], UPPER[:1], tolerance=1e-5).values
+
+    def _stored(self, rows: bool) -> "DefaultFit":
+        if rows:
+            require_rows(self.firms)
+        return replace(self, _hessian=self._surface.hessian)
 
     def _surfaces(self) -> Sequence[Surface]:
         return [self._surface]

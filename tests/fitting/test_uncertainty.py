@@ -8,7 +8,7 @@ from scipy import optimize, stats
 
 import actkit as ak
 from actkit.doubts import collect_doubts
-from actkit.fitting.redrawing import Redrawable
+from actkit.fitting._redrawing.protocol import Redrawable
 from actkit.severity.maximum_likelihood import log_likelihood
 
 X = ak.Weibull(0.8, 1000).sample(120, rng=1)

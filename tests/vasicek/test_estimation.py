@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, stats
 
 from actkit.doubts import DoubtWarning, collect_doubts
-from actkit.fitting.redrawing import Redrawable
+from actkit.fitting._redrawing.protocol import Redrawable
 from actkit.vasicek import basel_capital, conditional_default_prob, fit_defaults
 
 HISTORY = [2, 9, 1, 0, 14, 3, 5, 1]
@@ -86,7 +86,7 @@ def test_it_can_be_drawn_again():
     )
     assert fit._moved([np.array([0, 0.5])]).params == {"default_prob": 0.5, "rho": 0.25}
     again = fit._resampled(np.random.default_rng(1))
-    assert set(again.defaults) < set(HISTORY) and again.rho != fit.rho
+    assert (again.firms == fit.firms).all() and again.rho != fit.rho
 
 
 def test_a_long_history_recovers_the_truth():

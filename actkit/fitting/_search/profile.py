@@ -20,9 +20,9 @@ from scipy.special import ndtri
 
 from actkit import arguments
 from actkit.arguments import Flags, Floats, Rows
+from actkit.fitting._redrawing.protocol import Surface
 from actkit.fitting._search.differences import by_differences
 from actkit.fitting._search.optimiser import maximise_many
-from actkit.fitting.redrawing import Surface
 
 STIFFNESS = 16.0
 # Distances are arcsinh(standard errors). An end beyond this is infinite for every purpose.

@@ -13,6 +13,7 @@ from actkit.uncertainty._draws.metropolis import Chains
 from actkit.uncertainty._draws.posterior import IMPROPER, draw_posterior, unsettled
 
 UNSOUND = {"not_converged", "no_maximum"}
+ABOUT_ERRORS = {"errors_too_small", "few_for_errors"}
 FLAT = 1e-6  # less information than this, in a working coordinate, is none
 
 
@@ -54,14 +55,16 @@ def redraw(
     method = method or ("posterior" if has_data else "normal")
     if method != "normal" and not has_data:
         raise ValueError(
-            f"method={method!r} needs the data, which a saved model does not keep. Use "
-            "method='normal', or fit the model again."
+            f"method={method!r} needs the data, and a fit was saved without its rows. Use "
+            "method='normal', or save the original fit with fit.save(path, rows=True)."
         )
     draws = Draws(method, n, [list(distinct).index(id(fit)) for fit in fits])
     draws.plans = [_plan(fit, draws, rng, progress) for fit in distinct.values()]
     if any(UNSOUND & codes(fit.notes) for fit in fits):
         sentence = "A fit is not a regular maximum (see its notes), so the interval is rough."
         draws.notes.append(Doubt("not_converged", sentence))
+    if method != "bootstrap":  # These draws rest on the standard errors.
+        draws.notes += [n for fit in fits for n in fit.notes if codes([n]) & ABOUT_ERRORS]
     if method != "posterior":
         draws.notes += [doubt for fit in fits for doubt in _doubts_about_size(fit)]
     if not all(chains.converged for chains in draws.chains):

@@ -1,25 +1,21 @@
-"""Models as versioned JSON. A file holds numbers, names and formula terms, and never code."""
+"""The file of a hierarchical model without its rows: format versions 1 and 2."""
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
-from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
+from actkit import storage
 from actkit.doubts import Doubt
 from actkit.fitting.formulas import Design
 from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, FamilySeverity, Severity
 from actkit.hierarchical.parts import Estimation, own_notes
 
-Model = TypeVar("Model")
-
 FORMAT = "actkit.hierarchical"
-VERSION = 2
-_READABLE = (1, 2)  # 2 added covariances, the codes of doubts, and families other than the GB2
-_MAX_BYTES = 500_000_000
+VERSION = 2  # It added covariances, the codes of doubts, and families other than the GB2.
 
 
 def dumps(model: Any) -> str:
@@ -31,19 +27,19 @@ def dumps(model: Any) -> str:
     return json.dumps(document, indent=1, ensure_ascii=False, allow_nan=False) + "\n"
 
 
-def loads(text: str | bytes, build: Callable[..., Model]) -> Model:
-    """Check the format and version of JSON text, and pass its parts to `build`."""
-    try:
-        document = json.loads(text, object_hook=_decode)
-    except (ValueError, TypeError, RecursionError) as error:
-        raise ValueError(f"This is not a saved model: it is not JSON ({error}).") from None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
+def loads(text: str | bytes, build: Any = None) -> Any:
+    """Check the format and version of JSON text, and pass its parts to the class `build`."""
+    from actkit.hierarchical.model import HierarchicalModel
+
+    build, document = build or HierarchicalModel, storage.parse(text, object_hook=_decode)
+    name = document.get("format") if isinstance(document, dict) else None
+    if name == storage.FORMAT:
+        if isinstance(saved := storage.loads(text), build):
+            return saved
+        raise ValueError("This is not a saved model, but another kind of fit. Use ak.load.")
+    if name != FORMAT:
         raise ValueError("This JSON is not a saved model. Write one with model.save(path).")
-    if document.get("version") not in _READABLE:
-        raise ValueError(
-            f"The model was saved in format version {document.get('version')!r}, and this actkit "
-            f"reads up to version {VERSION}. Upgrade actkit to load a newer file."
-        )
+    storage.check_version(document, VERSION)
     try:
         body = document["model"]
         parts = {
@@ -58,15 +54,6 @@ def loads(text: str | bytes, build: Callable[..., Model]) -> Model:
         raise ValueError(f"The saved model is damaged: {error} is missing.") from None
     except (TypeError, AttributeError, ValueError, OverflowError) as error:
         raise ValueError(f"The saved model cannot be loaded. {error}") from None
-
-
-def read(path: Path) -> bytes:
-    """Return the content of a model file, unless it is far too large to be one."""
-    with path.open("rb") as file:
-        content = file.read(_MAX_BYTES + 1)
-    if len(content) > _MAX_BYTES:
-        raise ValueError(f"{path.name} is over {_MAX_BYTES // 10**6} MB: it is not a saved model.")
-    return content
 
 
 def _severity(saved: Any) -> Any:
@@ -93,7 +80,7 @@ def _part(kind: Any, saved: Any, *, optional: bool = False) -> Any:
 
 
 def _saved_fields(kind: Any) -> list[str]:
-    return [field.name for field in fields(kind) if field.metadata.get("saved", True)]
+    return [field.name for field in fields(kind) if not field.metadata.get("rows")]
 
 
 def _symmetric(rows: list[list[float]]) -> Any:

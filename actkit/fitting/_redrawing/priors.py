@@ -8,9 +8,9 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.distributions import Tweedie
+from actkit.fitting._redrawing.leverage import leverages, sizes_of_rows
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.terms import BLOCK
-from actkit.fitting.leverage import leverages, sizes_of_rows
 from actkit.fitting.likelihood import Likelihood
 
 TAPERED = (

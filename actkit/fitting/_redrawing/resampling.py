@@ -3,6 +3,7 @@
 Resampling the rows assumes no family, but it needs many rows behind every estimate: one year's
 count resamples to itself, and a rare level can be missing from a resample. So with few rows, each
 row keeps its covariates, exposure and terms, and only its value is drawn again from the fit.
+That is not done if `errors=` says not to trust the family. Clusters are resampled whole.
 """
 
 from dataclasses import dataclass, replace
@@ -11,11 +12,11 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.doubts import Doubt
+from actkit.fitting._redrawing.leverage import leverages, sizes_of_rows, variances
+from actkit.fitting._redrawing.protocol import FEWEST_ROWS, little_data
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.goodness.samples import sampler
-from actkit.fitting.leverage import leverages, sizes_of_rows, variances
 from actkit.fitting.observations import Observations
-from actkit.fitting.redrawing import FEWEST_ROWS, little_data
 
 FEWEST_CLAIMS = 10
 
@@ -35,6 +36,8 @@ class Bootstrap:
         # A whole weight counts that many rows. Any other weight belongs to one row.
         repeats = data.frequencies[used] if _whole(data.frequencies) else 1.0
         shares = [leverages(z, sizes_of_rows(data))[used] / repeats for z in matrices]
+        if data.clusters is not None:
+            shares = [np.bincount(data.clusters[used], each * repeats) for each in shares]
         claims = np.inf
         if likelihood.family.takes_lowest and (data.counts or (data.values == 0).any()):
             seen = data.frequencies * (data.values if data.counts else data.values > 0)
@@ -46,8 +49,9 @@ class Bootstrap:
     @property
     def parametric(self) -> bool:
         """Whether values are drawn from the fit. That needs a record of how each row was seen."""
-        data = self.optimum.likelihood.data
-        return self._few_rows and data.weights is None and data.upper is None
+        likelihood = self.optimum.likelihood
+        plain = likelihood.data.weights is None and likelihood.data.upper is None
+        return self._few_rows and plain and likelihood.model.errors == "model"
 
     @property
     def _few_rows(self) -> bool:
@@ -61,7 +65,10 @@ class Bootstrap:
             drawn = sampler(self.optimum)(1, rng)
             values, censored = (np.reshape(a, -1) for a in (drawn.values, drawn.censored))
             return replace(data, values=values, censored=censored)
-        if _whole(weights):
+        if data.clusters is not None:
+            count = data.clusters.max() + 1
+            weights = weights * rng.multinomial(count, np.full(count, 1 / count))[data.clusters]
+        elif _whole(weights):
             weights = rng.multinomial(data.n, weights / data.n).astype(float)
         else:
             weights = weights * rng.multinomial(len(data), np.full(len(data), 1 / len(data)))
@@ -78,7 +85,8 @@ class Bootstrap:
         # A Poisson or binomial has no spread to estimate, so its claims count and its rows do not.
         only_a_mean = likelihood.family.counts and len(likelihood.family.links) == 1
         if self._few_rows and not (only_a_mean and self.parametric):
-            return [little_data(f"fewer than {FEWEST_ROWS} rows")]
+            units = "rows" if likelihood.data.clusters is None else "clusters"
+            return [little_data(f"fewer than {FEWEST_ROWS} {units}")]
         return []
 
 

@@ -1,0 +1,1 @@
+"""The machinery beneath `storage`: values as JSON, classes by name, and rows left out."""

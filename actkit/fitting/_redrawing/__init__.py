@@ -1,0 +1,1 @@
+"""What `ak.propagate` needs of a fit: the protocol, default priors, and bootstrap samples."""
