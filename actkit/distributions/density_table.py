@@ -90,8 +90,8 @@ def knots_to_end(logpdf: Function, middle: float, end: float) -> Floats:
 def knots_to_infinity(logpdf: Function, middle: float, spread: float) -> tuple[Floats, Tail]:
     """Return knots from `middle` outwards in the direction of `spread`, and what lies beyond."""
     knots = middle + spread * 2.0 ** np.arange(0, math.log2(_FURTHEST), 0.5)
-    logs = logpdf(knots) + np.log(np.abs(knots - middle))
-    last = _usable(logs)
+    heights = logpdf(knots)
+    logs, last = heights + np.log(np.abs(knots - middle)), _usable(heights)
     if last < 24:  # it fell from the middle to nothing within a factor of 4,000: a light tail
         return knots[: last + 1], Tail(abs(knots[last]), 0.0)
     last -= 5  # the last values before a density underflows have few digits
