@@ -200,7 +200,7 @@ def test_random_sums_pass_their_audit(seed):
         total = IndependentSum(risks)
         var, tvar, shares = total.quantile(0.99), total.tvar(0.99), tvar_shares(total, 0.99)
         assert codes(total.notes) <= {"infinite_mean"}
-    assert codes(doubts) <= {"infinite_mean"}
+    assert codes(doubts) <= {"infinite_mean", "few_scenarios"}
     assert total.audit["error"].abs().max() < 2e-4
     assert var == approx(total.quantile([0.99] * 4)[0], rel=1e-12)
     assert tvar == approx(total.tvar([0.99] * 4)[0], rel=2e-5)

@@ -88,9 +88,9 @@ def _from_coarse_cells(planner: Planner, window: Band, q: float) -> Risk | None:
     place, error = near.var / window.step, abs(near.var - rough.var) / window.step
     if abs(place - round(place)) + error > 0.495:  # too close to call
         return None
-    if abs(near.tvar - rough.tvar) > 1e-6 * near.tvar:
+    if not math.isclose(near.tvar, rough.tvar, rel_tol=1e-6):
         return None
-    return Risk(window.step * round(place), near.tvar)
+    return Risk(float(window.step * round(place)), float(near.tvar))
 
 
 def _padded_tail(planner: Planner, term: int, step: float, size: int) -> Floats:
