@@ -7,6 +7,7 @@ from actkit.lazy import load_on_use
 if TYPE_CHECKING:
     from actkit import (
         aggregate,
+        copulas,
         course,
         credibility,
         datasets,
@@ -61,13 +62,12 @@ __version__ = "0.2.0"
 __all__ = [
     "GB2", "GEV", "GPD", "Binomial", "Burr", "Coverage", "Distribution", "DoubtWarning",
     "Exponential", "Gamma", "GridDistribution", "Lognormal", "LognormalPareto", "LossTable",
-    "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "Spliced",
-    "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "check", "column",
-    "compare", "compound", "course", "credibility", "datasets", "evt", "fit", "hierarchical",
-    "ignore_doubts", "load", "moments", "practice", "pricing", "problems", "propagate", "read_table",
-    "reinsurance", "risk_table", "severity", "show_doubts", "ui", "uncertainty", "use_style",
-    "vasicek",
-    "SinglePareto", "distributions",
+    "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "SinglePareto",
+    "Spliced", "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "check",
+    "column", "compare", "compound", "copulas", "course", "credibility", "datasets",
+    "distributions", "evt", "fit", "hierarchical", "ignore_doubts", "load", "moments", "practice",
+    "pricing", "problems", "propagate", "read_table", "reinsurance", "risk_table", "severity",
+    "show_doubts", "ui", "uncertainty", "use_style", "vasicek",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(
@@ -95,5 +95,6 @@ __getattr__ = load_on_use(
     uncertainty=["uncertainty", "propagate"],
     pricing=["pricing"],
     credibility=["credibility"],
+    copulas=["copulas"],
     course=["check", "course", "practice", "problems"],
 )  # fmt: skip

@@ -1,7 +1,7 @@
 """What every copula answers.
 
-A copula is the joint distribution of the ranks U_i = F_i(X_i) of several risks. The private methods
-take ln u, which keeps the digits of both tails, with a row for each risk and a column for each case.
+A copula is the joint distribution of the ranks U_i = F_i(X_i) of several risks. Private methods
+take ln u, which keeps the digits of both tails. Its rows are risks, and its columns are cases.
 """
 
 from abc import ABC, abstractmethod

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from actkit import arguments
 from actkit.arguments import Flags, Floats
 from actkit.copulas.base import Copula
 from actkit.copulas.likelihood import FAMILIES, Coordinates, rank_influences, ranks, split
@@ -22,7 +21,9 @@ from actkit.doubts import Doubt, warn
 from actkit.fitting import Fit, Result, Surface, fit_quietly, maximise, positive_inverse
 
 
-def fit(data: Any, family: type[Copula], *, margins: Any = None, censored: Any = None) -> "CopulaFit":
+def fit(
+    data: Any, family: type[Copula], *, margins: Any = None, censored: Any = None
+) -> "CopulaFit":
     """Fit a copula family, such as `ak.copulas.Gumbel`, to the columns of a table.
 
     Without `margins` only the ranks are used, and the standard errors allow for that. `margins` is
@@ -94,7 +95,7 @@ def _estimate(coordinates: Coordinates, rows: _Rows) -> "CopulaFit":
     if not margins:  # the sandwich H V^-1 H, where V is the variance of the slope
         with np.errstate(all="ignore"):
             influences = rank_influences(coordinates, top.point, ranks(rows.values))
-        hessian = -hessian @ positive_inverse(influences @ influences.T) @ hessian
+        hessian = -hessian @ positive_inverse(influences @ influences.T, 1e-15) @ hessian
     notes = doubts_about_ties(rows.values, rows.censored, coordinates.columns)
     notes += _doubts_about_limits(coordinates, top.point)
     for column, margin in zip(coordinates.columns, margins, strict=False):
@@ -169,7 +170,9 @@ class CopulaFit(Result):
         for row, shift in zip(slopes, 1e-6 * np.eye(free.size)[free], strict=True):
             up, down = (list(self._params_at(self._point + s).values()) for s in (shift, -shift))
             row[:] = np.subtract(up, down) / 2e-6
-        inverse = positive_inverse(-self._hessian[np.ix_(free, free)]) if free.any() else np.eye(0)
+        inverse = (
+            positive_inverse(-self._hessian[np.ix_(free, free)], 1e-15) if free.any() else np.eye(0)
+        )
         return pd.DataFrame(slopes.T @ inverse @ slopes, index=names, columns=names)
 
     def _margins_at(self, point: Floats) -> dict[Any, Fit]:

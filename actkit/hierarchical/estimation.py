@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments
-from actkit.distributions import GB2, Gamma, copulas
+from actkit.copulas import elliptical
+from actkit.distributions import GB2, Gamma
 from actkit.fitting.formulas import model_matrix
 from actkit.hierarchical._likelihoods import layer_rows
 from actkit.hierarchical._likelihoods.counts import FAMILIES
@@ -80,7 +81,7 @@ def fit(
     `summary()` of the result has the estimates and standard errors, and `notes` the doubts.
     """
     arguments.one_of("counts", counts, FAMILIES)
-    arguments.one_of("copula", copula, copulas.FAMILIES)
+    arguments.one_of("copula", copula, elliptical.FAMILIES)
     policies = as_table(policies)
     keys = key_columns(policies, on)
     if (claims is None) == (count is None) or (claims is None) == (total is None):
@@ -136,7 +137,7 @@ def fit_accidents(
     recorded, each one's likelihood is divided by the probability of that, and the model describes
     all accidents, recorded or not. A truncated fit takes no covariates. The rest is as in `fit`.
     """
-    arguments.one_of("copula", copula, copulas.FAMILIES)
+    arguments.one_of("copula", copula, elliptical.FAMILIES)
     table = layer_rows.read_accidents(accidents, amounts)
     threshold = 0.0 if truncation is None else arguments.non_negative("truncation", truncation)
     arguments.refuse_rows(

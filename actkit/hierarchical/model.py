@@ -18,8 +18,8 @@ import pandas as pd
 
 from actkit import arguments, display, storage
 from actkit.arguments import Floats, Seed
+from actkit.copulas.elliptical import FAMILIES
 from actkit.distributions import SimulatedDistribution
-from actkit.distributions.copulas import FAMILIES
 from actkit.fitting import Result, Surface
 from actkit.hierarchical import joint_estimates, model_file, pricing, simulated_price, simulation
 from actkit.hierarchical._redrawing import Factor

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments, datasets
-from actkit.distributions.copulas import FAMILIES
+from actkit.copulas.elliptical import FAMILIES
 from actkit.fitting.formulas import Design
 from actkit.hierarchical.layers import ClaimTypes, Copula, Counts, Severity
 from actkit.hierarchical.model import HierarchicalModel

@@ -7,8 +7,8 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Seed
+from actkit.copulas.elliptical import FAMILIES
 from actkit.distributions import SimulatedDistribution
-from actkit.distributions.copulas import FAMILIES
 from actkit.hierarchical.pricing import four_means
 from actkit.hierarchical.published import NCD_LEVELS, singapore
 from actkit.losses import Coverage, LossTable

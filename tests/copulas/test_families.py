@@ -42,7 +42,9 @@ def test_samples_follow_the_distribution_function(copula, dimension):
     assert stats.kendalltau(u[:, -1], u[:, -2])[0] == pytest.approx(copula.kendall_tau(), abs=0.02)
 
 
-@pytest.mark.parametrize("copula", [Gumbel(1.7), Clayton(1.2), Clayton(-0.2), Frank(4), Frank(-0.5)])
+@pytest.mark.parametrize(
+    "copula", [Gumbel(1.7), Clayton(1.2), Clayton(-0.2), Frank(4), Frank(-0.5)]
+)
 def test_density_and_censored_terms_are_derivatives_of_the_distribution_function(copula):
     u = (0.3, 0.8, 0.95)
 
@@ -92,13 +94,21 @@ def test_tail_dependence_is_the_limit():
         q = mp.mpf("1e-20")
         upper = (2 * q - 1 + cdf(Gumbel(1.5), 1 - q, 1 - q)) / q
         assert Gumbel(1.5).tail_dependence() == pytest.approx(float(upper))
-        assert Clayton(2).tail_dependence("lower") == pytest.approx(float(cdf(Clayton(2), q, q) / q))
+        assert Clayton(2).tail_dependence("lower") == pytest.approx(
+            float(cdf(Clayton(2), q, q) / q)
+        )
     assert Frank(9).tail_dependence() == Clayton(2).tail_dependence() == 0
 
 
 @pytest.mark.parametrize(
     ("copula", "dimension"),
-    [(Clayton(-0.6), 3), (Frank(-0.7), 3), (Frank(-0.3), 4), (Normal(-0.5), 3), (Normal(MATRIX), 2)],
+    [
+        (Clayton(-0.6), 3),
+        (Frank(-0.7), 3),
+        (Frank(-0.3), 4),
+        (Normal(-0.5), 3),
+        (Normal(MATRIX), 2),
+    ],
 )
 def test_a_dimension_in_which_the_copula_does_not_exist_is_refused(copula, dimension):
     with pytest.raises(ValueError, match="risks"):

@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import actkit as ak
-from actkit.distributions.copulas import draw_scores
+from actkit.copulas.elliptical import draw_scores
 from actkit.hierarchical import Copula, simulated_portfolio, singapore
 from actkit.hierarchical._sampler.margins import Margin, from_table
 from actkit.losses import Coverage

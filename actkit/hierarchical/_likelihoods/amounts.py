@@ -9,7 +9,7 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from actkit.arguments import Flags, Floats
-from actkit.distributions import copulas
+from actkit.copulas import scores as copulas
 from actkit.doubts import Doubt
 from actkit.fitting import Maximum
 from actkit.hierarchical._likelihoods.fit_record import about, not_converged, record

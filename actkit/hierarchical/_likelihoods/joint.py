@@ -8,7 +8,7 @@ from scipy import special
 from scipy.linalg import block_diag
 
 from actkit.arguments import Flags, Floats
-from actkit.distributions import copulas
+from actkit.copulas import scores as copulas
 from actkit.fitting import (
     Derivatives,
     Maximum,

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from scipy import special
 
 from actkit.arguments import Flags, Floats
+from actkit.copulas.scores import losses_of, score_cdf, score_quantile, scores_of
 from actkit.distributions import Distribution
-from actkit.distributions.copulas import losses_of, score_cdf, score_quantile, scores_of
 from actkit.hierarchical.layers import Copula, Sizes
 
 NODES = 16

@@ -11,7 +11,7 @@ import pandas as pd
 from scipy import special
 
 from actkit.arguments import Floats
-from actkit.distributions.copulas import draw_scores
+from actkit.copulas.elliptical import draw_scores
 from actkit.hierarchical._sampler.losses import Losses
 from actkit.hierarchical._sampler.margins import Margin, amounts, from_table
 from actkit.hierarchical._sampler.rare_losses import Ranked, giant_rates

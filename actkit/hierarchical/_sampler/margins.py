@@ -13,8 +13,8 @@ import numpy as np
 from scipy import special
 
 from actkit.arguments import Floats
+from actkit.copulas.scores import score_cdf
 from actkit.distributions import GB2, Distribution
-from actkit.distributions.copulas import score_cdf
 from actkit.distributions.heavy import _log_gamma_draws
 from actkit.distributions.incomplete import beta_quantile
 

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import special
 
 from actkit.arguments import Floats
-from actkit.distributions.copulas import EllipticalCopula, score_cdf
+from actkit.copulas.elliptical import EllipticalCopula
+from actkit.copulas.scores import score_cdf
 from actkit.hierarchical._sampler.losses import Losses
 from actkit.hierarchical._sampler.margins import Margin, amounts, from_table
 

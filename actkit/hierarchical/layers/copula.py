@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from actkit.arguments import Floats
-from actkit.distributions.copulas import EllipticalCopula
+from actkit.copulas.elliptical import EllipticalCopula
 from actkit.hierarchical._redrawing import Coordinates
 from actkit.hierarchical.parts import Estimation, Part
 

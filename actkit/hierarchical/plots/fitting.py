@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from actkit import arguments
-from actkit.distributions.copulas import scores_of
+from actkit.copulas.scores import scores_of
 from actkit.hierarchical.claim_linking import read_amounts
 from actkit.hierarchical.layers import Sizes
 from actkit.hierarchical.validation import LorenzCurve
