@@ -7,6 +7,7 @@ from actkit.lazy import load_on_use
 if TYPE_CHECKING:
     from actkit import (
         aggregate,
+        capital,
         copulas,
         course,
         credibility,
@@ -14,9 +15,11 @@ if TYPE_CHECKING:
         distributions,
         evt,
         hierarchical,
+        measures,
         moments,
         pricing,
         reinsurance,
+        ruin,
         severity,
         ui,
         uncertainty,
@@ -63,11 +66,11 @@ __all__ = [
     "GB2", "GEV", "GPD", "Binomial", "Burr", "Coverage", "Distribution", "DoubtWarning",
     "Exponential", "Gamma", "GridDistribution", "Lognormal", "LognormalPareto", "LossTable",
     "Mixture", "NegativeBinomial", "Pareto", "Poisson", "SimulatedDistribution", "SinglePareto",
-    "Spliced", "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "check",
-    "column", "compare", "compound", "copulas", "course", "credibility", "datasets",
-    "distributions", "evt", "fit", "hierarchical", "ignore_doubts", "load", "moments", "practice",
-    "pricing", "problems", "propagate", "read_table", "reinsurance", "risk_table", "severity",
-    "show_doubts", "ui", "uncertainty", "use_style", "vasicek",
+    "Spliced", "Tweedie", "Weibull", "WeibullPareto", "ZeroModified", "aggregate", "capital",
+    "check", "column", "compare", "compound", "copulas", "course", "credibility", "datasets",
+    "distributions", "evt", "fit", "hierarchical", "ignore_doubts", "load", "measures", "moments",
+    "practice", "pricing", "problems", "propagate", "read_table", "reinsurance", "risk_table",
+    "ruin", "severity", "show_doubts", "ui", "uncertainty", "use_style", "vasicek",
 ]  # fmt: skip
 
 __getattr__ = load_on_use(
@@ -96,5 +99,8 @@ __getattr__ = load_on_use(
     pricing=["pricing"],
     credibility=["credibility"],
     copulas=["copulas"],
+    measures=["measures"],
+    ruin=["ruin"],
+    capital=["capital"],
     course=["check", "course", "practice", "problems"],
 )  # fmt: skip

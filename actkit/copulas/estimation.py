@@ -78,6 +78,8 @@ class _Likelihood:
                 return -np.inf
             log_u.append(np.clip(margin._moved([at]).distribution.logcdf(x), -700, -1e-100))
         at_rows = np.array(log_u) if self.log_ranks is None else self.log_ranks
+        # The copula's term is the whole probability of a censored value, so its margin's S(x) goes.
+        total -= np.log(-np.expm1(at_rows[self.rows.censored])).sum()
         total += self.coordinates.copula(own)._log_likelihoods(at_rows, self.rows.censored).sum()
         return float(total) if np.isfinite(total) else -np.inf
 
