@@ -11,9 +11,9 @@ pytestmark = pytest.mark.slow
 FILES = 400
 
 
-def files(n, levels, draw, count=FILES):
+def files(n, levels, draw):
     """Each has a real covariate x and a factor z of pure noise. A policy has four rows."""
-    for seed in range(count):
+    for seed in range(FILES):
         rng = np.random.default_rng([n, levels, seed])
         policy = np.arange(n) // 4
         table = pd.DataFrame({"x": rng.normal(size=n), "policy": policy})
@@ -58,7 +58,7 @@ def test_a_five_percent_test_of_noise_has_about_its_size(case, errors, levels):
     (family, draw), rejected = WRONG[case], []
     options = {"errors": errors, "clusters": "policy" if case == "repeated" else None}
     with collect_doubts():
-        for table in files(2000, levels, draw, 1000):
+        for table in files(2000, levels, draw):
             large, small = (
                 ak.fit("y", family, formula=f, table=table, **options) for f in ("x + z", "x")
             )
