@@ -36,6 +36,8 @@ from actkit.fitting.fit import (
     optimum_of,
     parameters_at,
 )
+from actkit.fitting.goodness.held_out import deviances, folds, refit
+from actkit.fitting.goodness.nested_tests import about_errors
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Family, Model, specify
 from actkit.fitting.observations import Observations, cluster_codes, observe

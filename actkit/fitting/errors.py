@@ -41,6 +41,8 @@ def with_errors(optimum: Optimum) -> Optimum:
         spread = scores.outer()
     else:
         spread = _outer_by_cluster(scores.matrix(), clusters, scores.weights)
+    if likelihood.penalty is not None:  # it stands for real differences between the levels
+        spread = spread + likelihood.penalty
     return replace(optimum, adjusted=_sandwiched(optimum.covariance, spread))
 
 

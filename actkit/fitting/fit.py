@@ -24,7 +24,8 @@ from actkit.fitting._search.delta_method import Estimates, values_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.estimation import estimate, prepare
 from actkit.fitting.goodness.bootstrap import goodness_of_fit
-from actkit.fitting.goodness.nested_tests import nested_test
+from actkit.fitting.goodness.drop_one import drop_one
+from actkit.fitting.goodness.nested_tests import about_errors, nested_test
 from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
 from actkit.fitting.result import Result
@@ -81,8 +82,13 @@ class Fit(Result):
 
     @property
     def loglik(self) -> float:
-        """The maximised log-likelihood."""
-        return self._optimum.loglik
+        """The log-likelihood at the estimates. It does not include any penalty."""
+        return self._optimum.unpenalised
+
+    @property
+    def penalty(self) -> dict[str, float]:
+        """The strength of the ridge on each penalised term, given or chosen by cross-validation."""
+        return dict(self._model.penalty)
 
     @property
     def n_params(self) -> int:
@@ -119,17 +125,18 @@ class Fit(Result):
         """The unscaled deviance of a generalised linear model, as R's `glm` gives it."""
         return float(np.sum(prediction.residuals(self._optimum, "deviance", None) ** 2))
 
-    def predict(self, rows: Any = None, *, exposure: Any = None) -> pd.Series:
+    def predict(self, rows: Any = None, *, exposure: Any = None, offset: Any = None) -> pd.Series:
         """Return the mean of the whole loss for each row of a table; by default, the fitted rows.
 
         `exposure` is a number, a value for each row, or a column's name. By default it is the
-        column that was fitted with, if `rows` has it, and otherwise 1.
+        column that was fitted with, if `rows` has it, and otherwise 1. A fit with an `offset`
+        needs one for new rows, unless it was fitted with a column or an expression.
         """
-        return prediction.means(self._optimum, rows, exposure)
+        return prediction.means(self._optimum, rows, exposure, offset)
 
-    def at(self, row: Any, *, exposure: Any = None) -> Distribution:
+    def at(self, row: Any, *, exposure: Any = None, offset: Any = None) -> Distribution:
         """Return the distribution of the whole loss for one row: a dict, Series or table."""
-        return prediction.distribution_at(self._optimum, row, exposure)
+        return prediction.distribution_at(self._optimum, row, exposure, offset)
 
     def residuals(self, kind: str = "quantile", *, rng: Seed = None) -> pd.Series:
         """Return "quantile" residuals or, for a generalised linear model, "deviance" or "pearson".
@@ -159,6 +166,30 @@ class Fit(Result):
         `errors="robust"` it is rescaled to have the mean and variance of chi-square.
         """
         return nested_test(self, other)
+
+    def drop_one(self) -> pd.DataFrame:
+        """Refit without each term in turn: statistic, df, p_value and delta_aic.
+
+        The test is `likelihood_ratio_test`, so it follows `errors=`. `delta_aic` is the rise in
+        AIC without the term. A term that is part of an interaction is not dropped. A penalised
+        fit has no tests, and its `df` is the fall in the effective number of parameters.
+        """
+        table = drop_one(self._optimum)
+        warn(*about_errors(self.notes))
+        return table
+
+    def summary(self, confidence: float = 0.95) -> pd.DataFrame:
+        """Return estimate, stderr, z, p_value, lower and upper for each estimated parameter.
+
+        z = estimate / stderr tests a true value of zero. The interval is Wald's, taken on the log
+        scale for a positive parameter and on the logit scale for a probability. A penalised
+        coefficient was shrunk towards zero, so it has no z or p_value.
+        """
+        table = super().summary(confidence)
+        for formula in self._model.formulas:
+            if shrunk := sum(formula.penalised.values(), []):
+                table.loc[np.take(formula.names, shrunk), ["z", "p_value"]] = np.nan
+        return table
 
     def test(
         self, n_boot: int = 999, *, rng: Seed = None, progress: bool | None = None
@@ -232,6 +263,10 @@ class Fit(Result):
         optimum, estimates, notes = estimate(self._model, data, like=self._optimum)
         return replace(self, _optimum=optimum, _estimates=estimates, notes=notes)
 
+    @property
+    def _size(self) -> float:
+        return self._optimum.effective_size + self._model.finds_trials
+
     def _ranges(self) -> Mapping[str, tuple[float, float]]:
         return {name: (link.low, link.high) for name, link in self._estimates.links.items()}
 
@@ -240,12 +275,16 @@ class Fit(Result):
         return f"{kind} fitted to {self._data.described()}"
 
     def _scores(self) -> str:
-        errors, clusters = self._model.errors, self._data.clusters
-        if errors == "model":
-            return super()._scores()
-        kind = "Robust standard errors" if errors == "robust" else "Pearson standard errors"
-        kind += "" if clusters is None else f", from {clusters.max() + 1:,} clusters"
-        return f"{kind}; {super()._scores()}"
+        parts, errors, clusters = [super()._scores()], self._model.errors, self._data.clusters
+        if errors != "model":
+            kind = "robust standard errors" if errors == "robust" else "Pearson standard errors"
+            parts.append(
+                kind + ("" if clusters is None else f" by {clusters.max() + 1:,} clusters")
+            )
+        if self.penalty:
+            listed = ", ".join(f"{strength:,.4g} on {t}" for t, strength in self.penalty.items())
+            parts.append(f"penalty {listed}, which leaves {self._size:,.1f} effective parameters")
+        return "; ".join(parts)
 
     def _table(self) -> pd.DataFrame:
         table = super()._table()

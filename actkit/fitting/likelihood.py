@@ -3,7 +3,8 @@
     point -> each parameter's predictor, eta = baseline + Z g -> each row's term -> their sum.
 
 A point holds the family's working coordinates, which give the baselines, and then each formula's g.
-A plain fit is the case with no formulas.
+A plain fit is the case with no formulas. An offset is added to its formula's eta. A ridge penalty
+subtracts strength x (the sum of a term's squared coefficients) / 2, which is point' P point / 2.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from actkit.arguments import Floats, Rows
 from actkit.distributions import Distribution
@@ -89,7 +91,7 @@ class Likelihood:
 
     def values(self, points: Floats, samples: Rows | None = None) -> Floats:
         """The log-likelihood at each point; -inf where the data is impossible."""
-        total = np.full(len(points), self.constant)
+        total = self.constant - self.penalties(points)
         with np.errstate(all="ignore"):
             for term in self.terms:
                 step = max(BLOCK // term.size, 1)
@@ -104,16 +106,52 @@ class Likelihood:
         exact = any(term.differentiable for term in self.terms)
         if not exact and not self.model.formulas:
             return by_differences(self.values, self.lower, self.upper)
-        return lambda points, samples, to_beat: derivatives(self, points, samples)
+        return self._derivatives
+
+    def _derivatives(self, points: Floats, samples: Rows, to_beat: Floats) -> tuple[Floats, ...]:
+        value, gradient, hessian = derivatives(self, points, samples)
+        if self.penalty is None:
+            return value, gradient, hessian
+        pull = points @ self.penalty
+        return value - np.vecdot(pull, points) / 2, gradient - pull, hessian - self.penalty
+
+    def penalties(self, points: Floats) -> Floats:
+        """What the penalty subtracts at each point."""
+        if self.penalty is None:
+            return np.zeros(len(points))
+        return np.vecdot(points @ self.penalty, points) / 2
+
+    @cached_property
+    def penalty(self) -> Floats | None:
+        """The matrix P, or None if no term is penalised."""
+        parts = [self.model.penalty[term] * part for term, part in self.penalty_parts.items()]
+        return sum(parts).toarray() if parts else None
+
+    @cached_property
+    def penalty_parts(self) -> dict[str, Any]:
+        """Each penalised term's sparse P, at a strength of 1."""
+        parts: dict[str, Any] = {}
+        for formula, j, block in zip(self.model.formulas, self.moved, self.blocks, strict=True):
+            for term, columns in formula.penalised.items():
+                rows = sparse.csr_array(formula.scaled.to_coefficients[columns])[:, formula.columns]
+                placed = sparse.eye_array(formula.columns.size, self.lower.size, k=block.start)
+                to_coefficients = self.sizes[j] * rows @ placed
+                parts[term] = parts.get(term, 0) + to_coefficients.T @ to_coefficients
+        return parts
+
+    def shift(self, points: Floats, number: int, z: Any = None) -> Floats:
+        """One formula's Z g + offset, by point and by row of `z` (None: the fitted rows)."""
+        z, g = self.matrices[number] if z is None else z, self.coefficients(points, number)
+        shift = (z @ g[:, 0])[None] if len(points) == 1 else (z @ g).T
+        return shift if z.offset is None else shift + z.offset
 
     def moved_by(
         self, baselines: Sequence[Any], points: Floats, matrices: Sequence[Any], exposure: Any
     ) -> list[Any]:
-        """Add each formula's Z g to its baseline, and then apply the exposure."""
+        """Add each formula's Z g and offset to its baseline, and then apply the exposure."""
         eta, family = list(baselines), self.family
         for number, z in enumerate(matrices):
-            j, g = self.moved[number], self.coefficients(points, number)
-            eta[j] = eta[j] + ((z @ g[:, 0])[None] if len(points) == 1 else (z @ g).T)
+            eta[self.moved[number]] = eta[self.moved[number]] + self.shift(points, number, z)
         expose: Any = family.averaged if self.data.averages else family.exposed
         return eta if exposure is None else expose(eta, exposure)
 

@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -11,69 +11,22 @@ import pandas as pd
 
 from actkit import arguments
 from actkit import distributions as families
-from actkit.arguments import Floats, Rows
+from actkit.arguments import Floats
 from actkit.distributions import Distribution
 from actkit.distributions.parametrisation import Parametrisation
-from actkit.fitting.formulas import Design, ModelMatrix, Scaled, learn, scaled
+from actkit.fitting.formulas import Formula, scaled
+from actkit.fitting.formulas.formula import read_formula
 from actkit.fitting.observations import Observations
 
 Family = type[Distribution]
 
 
 @dataclass(frozen=True, eq=False)
-class Formula:
-    """The covariates of one parameter: eta = baseline + Z g, for the scaled model matrix Z.
-
-    The baseline stands in for the intercept, so g leaves one column out.
-    """
-
-    parameter: str
-    design: Design | None
-    scaled: Scaled
-    prefix: str
-
-    @property
-    def names(self) -> list[str]:
-        return [self.prefix + name for name in self.scaled.original.names]
-
-    @cached_property
-    def constant(self) -> Floats:
-        """The combination of columns that is 1 in every row; zeros, if there is none."""
-        ones = self.scaled.project(1.0).round(10)
-        return ones * (abs(ones @ self.scaled.gram @ ones - 1) < 1e-8)
-
-    @cached_property
-    def ranges(self) -> tuple[Floats, Floats]:
-        """The least and the greatest value of each numeric column, in the fitted rows."""
-        numbers = self.scaled.original.numbers
-        return numbers.min(axis=1), numbers.max(axis=1)
-
-    def levels(self) -> dict[str, Rows]:
-        """For each term that only sorts the rows into categories, each row's category."""
-        if self.design is None:
-            return {}
-        x, found = self.scaled.original, {}
-        for term, columns in self.design.columns_by_factors().items():
-            numbering = np.zeros(len(x.names))
-            numbering[columns] = np.arange(len(columns)) + 1
-            codes = x @ numbering
-            if term and codes.min() >= 0 and codes.max() <= len(columns):
-                whole = codes.astype(np.intp)
-                found |= {":".join(term): whole} if (whole == codes).all() else {}
-        return found
-
-    @cached_property
-    def columns(self) -> Rows:
-        """The columns that g has."""
-        every = np.arange(self.constant.size)
-        return np.delete(every, np.abs(self.constant).argmax()) if self.constant.any() else every
-
-
-@dataclass(frozen=True, eq=False)
 class Model:
     """A family to fit, with its `components` if it has any, and the parameters held `fixed`.
 
-    `errors` is the kind of standard error that the fit reports.
+    `errors` is the kind of standard error that the fit reports. `penalty` is the strength of the
+    ridge on each penalised term.
     """
 
     family: Family
@@ -82,6 +35,7 @@ class Model:
     parametrisation: Parametrisation
     formulas: tuple[Formula, ...] = ()
     errors: str = "model"
+    penalty: Mapping[str, float] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -97,9 +51,18 @@ class Model:
         """Whether a binomial's n is to be estimated."""
         return self.family is families.Binomial and "n" not in self.fixed
 
-    def with_formulas(self, formula: Any, table: Any) -> "Model":
-        """Add a formula for the scale, or a dict of them. Each may be a (design, matrix) pair."""
-        bare = not isinstance(formula, Mapping)
+    def with_formulas(
+        self,
+        formula: Any,
+        table: Any,
+        penalty: Any = None,
+        offset: tuple[Floats, str] | None = None,
+    ) -> "Model":
+        """Add a formula for the scale, or a dict of them. Each may be a (design, matrix) pair.
+
+        `offset` holds the values that are added to the scale's predictor, and their source.
+        """
+        bare, strengths = not isinstance(formula, Mapping), _strengths(penalty)
         given = {"": formula} if bare else dict(formula)
         family = self.parametrisation.for_formulas(list(given), self.fixed)
         if self.finds_trials:
@@ -115,13 +78,27 @@ class Model:
             arguments.one_of(f"A name in formula, for {self.name},", parameter, family.links)
             if parameter in self.fixed:
                 raise ValueError(f"{parameter} is both fixed and given a formula. Drop one.")
-            design, matrix = text if isinstance(text, tuple) else _learned(text, table)
+            design, matrix, notes = read_formula(text, table, strengths)
             clash = set(matrix.names) & {*family.links, *family.given}
             prefix = "" if bare and not clash else f"{parameter}: "
-            what = "formula" if bare else f"formula for {parameter}"
-            formulas.append(Formula(parameter, design, scaled(matrix, what), prefix))
+            what, source = "formula" if bare else f"formula for {parameter}", None
+            if offset is not None and parameter == family.scale:
+                matrix, source = replace(matrix, offset=offset[0]), offset[1]
+            shrunk = sum(design._penalised().values(), []) if design else []
+            working = scaled(matrix, what, shrunk)
+            formulas.append(Formula(parameter, design, working, prefix, source, notes))
+        if offset is not None and all(each.offset is None for each in formulas):
+            raise ValueError(
+                f"offset moves the scale of {self.name}, which has no formula. Add one to the "
+                f'dict, as in {family.scale!r}: "1".'
+            )
+        if missing := strengths.keys() - {term for each in formulas for term in each.penalised}:
+            raise ValueError(
+                f"penalty names {missing.pop()!r}, which is not a term of the formula {formula!r}. "
+                "Write the term as the formula has it."
+            )
         formulas.sort(key=lambda each: list(family.links).index(each.parameter))
-        return replace(self, parametrisation=family, formulas=tuple(formulas))
+        return replace(self, parametrisation=family, formulas=tuple(formulas), penalty=strengths)
 
     def check_range(self, data: Observations) -> None:
         """Refuse data that the family cannot describe, naming the rows by their labels."""
@@ -184,16 +161,20 @@ class Model:
     def with_errors(self, errors: Any, data: Observations) -> "Model":
         """Choose the kind of standard error, if these rows allow it."""
         arguments.one_of("errors", errors, ["model", "pearson", "robust"])
-        if data.clusters is not None and errors != "robust":
+        folds = np.isnan(list(self.penalty.values())).any()
+        if data.clusters is not None and errors != "robust" and not folds:
             raise ValueError(
                 f'clusters has no effect with errors="{errors}", which takes the rows as '
                 'independent. Pass errors="robust" too.'
             )
         if errors == "pearson":
             self.check_linear(data, "Pearson standard errors", 'Use errors="robust".')
-            if any(each.parameter != self.parametrisation.scale for each in self.formulas):
+            if self.penalty or any(
+                f.parameter != self.parametrisation.scale for f in self.formulas
+            ):
                 raise ValueError(
-                    'errors="pearson" needs a formula for the mean alone. Use errors="robust".'
+                    'errors="pearson" needs a formula for the mean alone, with no penalty. Use '
+                    'errors="robust".'
                 )
         return replace(self, errors=errors)
 
@@ -217,7 +198,8 @@ class Model:
         unknown = len(family.links.keys() - self.fixed.keys()) + self.finds_trials
         least = max(unknown + 1, family.fewest_rows)
         if self.formulas:
-            least = max(least, unknown + sum(f.constant.size - 1 for f in self.formulas))
+            shrunk = sum(len(columns) for f in self.formulas for columns in f.penalised.values())
+            least = max(least, unknown + sum(f.constant.size - 1 for f in self.formulas) - shrunk)
         if known < least:
             kind = "uncensored values" if data.censored.any() else "values"
             cure = (
@@ -236,14 +218,25 @@ class Model:
             )
 
 
-def _learned(formula: Any, table: Any) -> tuple[Design, ModelMatrix]:
-    if not isinstance(formula, str):
+def _strengths(penalty: Any) -> dict[str, float]:
+    """Check `penalty`. NaN stands for a strength that cross-validation will choose."""
+    if penalty is None:
+        return {}
+    if not isinstance(penalty, Mapping):
         raise ValueError(
-            f'formula must be text such as "zone + log(value)", or a dict of it, not {formula!r}.'
+            f'penalty must be a dict such as {{"postcode": "cv"}} or {{"postcode": 20}}, not '
+            f"{penalty!r}."
         )
-    if table is None:
-        raise ValueError(f"formula={formula!r} needs table=, the DataFrame that holds its columns.")
-    return learn(formula, table)
+    strengths = {}
+    for term, given in penalty.items():
+        chosen = isinstance(given, str) and given == "cv"
+        if not chosen and not (isinstance(given, Real) and 0 <= float(given) < np.inf):
+            raise ValueError(
+                f'penalty[{term!r}] must be "cv" or a finite number of 0 or more, not {given!r}.'
+            )
+        if chosen or given:
+            strengths[term] = np.nan if chosen else float(given)
+    return strengths
 
 
 def specify(family: Any, components: Any = None, fixed: Any = None) -> Model:

@@ -37,6 +37,8 @@ class Observations:
     exposure: Floats | None = None
     averages: bool = False
     exposure_name: str = ""
+    # exposure over the table's column of that name: NaN if that varies; None with no such column.
+    exposure_factor: float | None = None
     index: Any = None
     clusters: Rows | None = None  # each row's cluster, numbered from 0
 
@@ -207,6 +209,7 @@ def observe(
         **rows,  # type: ignore[arg-type]
         averages=averages,
         exposure_name=arguments.name_of(given.get("exposure"), ""),
+        exposure_factor=_factor(given.get("exposure"), table),
         index=next(iter(labelled.values())).index if labelled else getattr(table, "index", None),
         clusters=None if clusters is None else cluster_codes(clusters, values.size),
     )
@@ -229,6 +232,17 @@ def cluster_codes(labels: Any, n: int) -> Rows:
             "Give a label such as the policy number, which differs between independent groups."
         )
     return codes
+
+
+def _factor(exposure: Any, table: Any) -> float | None:
+    """A Series such as days / 365 keeps the name "days", so the name alone proves nothing."""
+    name = arguments.name_of(exposure, "")
+    if not name or table is None or arguments.find_column(table.columns, name) is None:
+        return None
+    column = pd.to_numeric(arguments.column(table, name), errors="coerce")
+    with np.errstate(all="ignore"):
+        ratio = arguments.floats("exposure", exposure) / column.to_numpy(float, na_value=np.nan)
+        return float(ratio[0]) if np.ptp(ratio) <= 1e-12 * ratio[0] < np.inf else np.nan
 
 
 def _column(name: str, given: Any, table: Any) -> Any:

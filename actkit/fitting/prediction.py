@@ -1,5 +1,6 @@
 """What a fit says of each row: its parameters, its mean, its distribution and its residual."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,40 +15,96 @@ from actkit.distributions.discrete import Count
 from actkit.distributions.parametrisation import Parametrisation
 from actkit.distributions.recorded import Recorded
 from actkit.distributions.truncated import Truncated
-from actkit.doubts import Doubt, warn
+from actkit.doubts import Doubt, collect_doubts, warn
 from actkit.fitting._search.optimum import Optimum
-from actkit.fitting.formulas import ModelMatrix, as_table, model_matrix
+from actkit.fitting.formulas import Formula, ModelMatrix, as_table, model_matrix
+from actkit.fitting.formulas.formula import read_offset
 from actkit.fitting.likelihood import Likelihood
-from actkit.fitting.model import Formula
 from actkit.fitting.observations import Observations
 
 
-def parameters(likelihood: Likelihood, points: Floats, rows: Any, exposure: Any) -> list[Floats]:
+def parameters(
+    likelihood: Likelihood, points: Floats, rows: Any, exposure: Any, offset: Any = None
+) -> list[Floats]:
     """Each parameter, by point and by row. With no `rows`, they are the fitted ones."""
-    data, family = likelihood.data, likelihood.family
+    data, family, formulas = likelihood.data, likelihood.family, likelihood.model.formulas
     table = None if rows is None else as_table(rows, "rows")
+    if offset is not None and all(formula.offset is None for formula in formulas):
+        raise ValueError("This fit has no offset. Leave out offset=, or fit again with one.")
     if table is None:
-        eta = likelihood.predictors(points, likelihood.matrices, None)
+        matrices = list(likelihood.matrices)
+        for number, formula in enumerate(formulas):
+            if offset is not None and formula.offset is not None:
+                own = read_offset(offset, None, len(data), data.index)[0]
+                matrices[number] = replace(matrices[number], offset=own)
+        eta = likelihood.predictors(points, matrices, None)
     else:
         eta = likelihood.baselines(points)
-        for number, (formula, j) in enumerate(
-            zip(likelihood.model.formulas, likelihood.moved, strict=True)
-        ):
+        for number, (formula, j) in enumerate(zip(formulas, likelihood.moved, strict=True)):
             g = likelihood.coefficients(points, number) + formula.constant[:, None] * eta[j].T
             matrix = model_matrix(formula.design, table)  # type: ignore[arg-type]
             _doubt_far_rows(formula, matrix)
             eta[j] = (matrix @ (formula.scaled.to_coefficients @ g)).T
+            if formula.offset is not None:
+                eta[j] = eta[j] + _offset(likelihood, formula, table, offset)
     if exposure is not None:
         likelihood.model.check_exposure(averages=False)
-    elif table is None:
-        exposure = None if data.averages else data.exposure
-    elif (
-        data.exposure_name and arguments.find_column(table.columns, data.exposure_name) is not None
-    ):
-        exposure = data.exposure_name
+    elif not data.averages:
+        exposure = data.exposure if table is None else _usual_exposure(likelihood, table)
     if exposure is not None:
         eta = family.exposed(eta, _exposure(exposure, table, len(data)))  # type: ignore[misc]
     return family.natural(eta)
+
+
+def _offset(likelihood: Likelihood, formula: Formula, table: pd.DataFrame, given: Any) -> Any:
+    if given is not None or formula.offset:
+        given = formula.offset if given is None else given
+        return read_offset(given, table, len(table), table.index)[0]
+    if _are_the_fitted_rows(likelihood, table):
+        return formula.scaled.matrix.offset
+    raise ValueError(
+        "This fit has an offset, which these rows do not give. Pass offset=, with a value for "
+        'each row. A fit with a column or an expression, as in offset="log(value)", '
+        "computes it from the rows."
+    )
+
+
+def _usual_exposure(likelihood: Likelihood, table: pd.DataFrame) -> Any:
+    """The exposure of a table's rows, when the user gives none. None is one unit."""
+    data = likelihood.data
+    name, factor = data.exposure_name, data.exposure_factor
+    if not name:
+        if data.exposure is not None and _are_the_fitted_rows(likelihood, table):
+            sentence = (
+                "These means are for one unit of exposure, because the fit's exposure was not a "
+                "named column. Pass exposure= to choose: the values that were fitted, or 1."
+            )
+            warn(Doubt("unit_exposure", sentence))
+        return None
+    if arguments.find_column(table.columns, name) is None:
+        return None
+    if factor is not None and not np.isnan(factor):
+        return _exposure(name, table, 0) * factor
+    if _are_the_fitted_rows(likelihood, table):
+        return data.exposure
+    if factor is None:
+        return name
+    raise ValueError(
+        f"The fit's exposure was computed from {name!r}, and differs from that column. Pass "
+        "exposure=, computed in the same way for these rows; or exposure=1 for one unit."
+    )
+
+
+def _are_the_fitted_rows(likelihood: Likelihood, table: pd.DataFrame) -> bool:
+    if likelihood.data.index is None or not table.index.equals(likelihood.data.index):
+        return False
+    for formula in likelihood.model.formulas:
+        mixing = np.random.default_rng(0).random(formula.constant.size)
+        with collect_doubts():
+            matrix = model_matrix(formula.design, table)  # type: ignore[arg-type]
+        if not np.allclose(matrix @ mixing, formula.scaled.original @ mixing, rtol=1e-12, atol=0):
+            return False
+    return True
 
 
 def _doubt_far_rows(formula: Formula, matrix: ModelMatrix) -> None:
@@ -59,7 +116,7 @@ def _doubt_far_rows(formula: Formula, matrix: ModelMatrix) -> None:
         if far.size and low < high:
             sentence = (
                 f"{matrix.names[j]} was fitted from {low:g} to {high:g}, and a row has "
-                f"{far[0]:g}. The fit says nothing so far away: check the unit of that column."
+                f"{far[0]:g}. The fit is not reliable so far from its data. Check the unit of that column."
             )
             warn(Doubt("extrapolation", sentence))
 
@@ -78,10 +135,10 @@ def _exposure(given: Any, table: pd.DataFrame | None, fitted_rows: int) -> Float
     return exposure
 
 
-def means(optimum: Optimum, rows: Any, exposure: Any) -> pd.Series:
+def means(optimum: Optimum, rows: Any, exposure: Any, offset: Any = None) -> pd.Series:
     likelihood, table = optimum.likelihood, None if rows is None else as_table(rows, "rows")
     with np.errstate(all="ignore"):
-        params = parameters(likelihood, optimum.point[None], table, exposure)
+        params = parameters(likelihood, optimum.point[None], table, exposure, offset)
         found = likelihood.family.mean(*(p[0] for p in params))
     index, size = (
         (likelihood.data.index, len(likelihood.data))
@@ -91,12 +148,12 @@ def means(optimum: Optimum, rows: Any, exposure: Any) -> pd.Series:
     return pd.Series(np.broadcast_to(found, size).copy(), index=index, name="mean")
 
 
-def distribution_at(optimum: Optimum, row: Any, exposure: Any) -> Distribution:
+def distribution_at(optimum: Optimum, row: Any, exposure: Any, offset: Any = None) -> Distribution:
     table = as_table(row, "row")
     if len(table) != 1:
         raise ValueError(f"row must be one row, not {len(table):,}. For many means, use .predict.")
     with np.errstate(all="ignore"):
-        params = parameters(optimum.likelihood, optimum.point[None], table, exposure)
+        params = parameters(optimum.likelihood, optimum.point[None], table, exposure, offset)
     return optimum.likelihood.family.build(*(value.item() for value in params))
 
 

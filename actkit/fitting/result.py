@@ -52,12 +52,12 @@ class Result(display.Shown, storage.Saveable):
     @property
     def aic(self) -> float:
         """Akaike's criterion, 2 n_params - 2 loglik. Lower is better."""
-        return 2 * self.n_params - 2 * self.loglik
+        return 2 * self._size - 2 * self.loglik
 
     @property
     def bic(self) -> float:
         """Schwarz's criterion, n_params log(n) - 2 loglik. Lower is better."""
-        return self.n_params * log(self.n) - 2 * self.loglik
+        return self._size * log(self.n) - 2 * self.loglik
 
     def summary(self, confidence: float = 0.95) -> pd.DataFrame:
         """Return estimate, stderr, z, p_value, lower and upper for each estimated parameter.
@@ -83,6 +83,11 @@ class Result(display.Shown, storage.Saveable):
         columns = {"estimate": estimate, "stderr": stderr.to_numpy(), "z": z}
         columns |= {"p_value": 2 * ndtr(-np.abs(z)), "lower": lower, "upper": upper}
         return pd.DataFrame(columns, index=stderr.index)
+
+    @property
+    def _size(self) -> float:
+        """The number of parameters that AIC and BIC count."""
+        return self.n_params
 
     def _ranges(self) -> Mapping[str, tuple[float, float]]:
         """The range of each parameter that has a lower end, such as (0, inf) or (0, 1)."""

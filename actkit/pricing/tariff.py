@@ -7,7 +7,8 @@ import pandas as pd
 
 from actkit.distributions import GB2, Lognormal
 from actkit.distributions.parametrisation import LOG
-from actkit.fitting import Fit, model_of
+from actkit.doubts import warn
+from actkit.fitting import Fit, about_errors, model_of
 from actkit.fitting.formulas import Design, variables
 
 
@@ -16,7 +17,8 @@ def relativities(fit: Fit, confidence: float = 0.95) -> pd.DataFrame:
 
     A factor's base level has relativity 1, and a numeric term's is for a rise of one unit. The
     row "Base" is exp(intercept): for a Poisson, negative binomial, gamma or Tweedie, the mean of
-    one unit of exposure at the base levels. For other families it is their scale.
+    one unit of exposure at the base levels. For other families it is their scale. A penalised
+    factor has no base level, so its relativities are against its average. Any offset is left out.
 
     >>> import actkit as ak
     >>> motor = ak.datasets.load("uk_motor")
@@ -27,6 +29,7 @@ def relativities(fit: Fit, confidence: float = 0.95) -> pd.DataFrame:
     """
     design, prefix = _multiplicative(fit)
     estimates = fit.summary(confidence)[["estimate", "lower", "upper"]]
+    warn(*about_errors(fit.notes))
     factors: dict[str, dict[str, Any]] = {}
     for name, parts in design.columns.items():
         with np.errstate(over="ignore"):  # a level with no claims has an endless interval

@@ -24,7 +24,16 @@ from actkit.fitting import (
 from actkit.fitting.formulas import as_table
 
 SIZE_FAMILIES = (d.Exponential, d.Gamma, d.Weibull, d.Lognormal, d.Pareto, d.Burr, d.GB2)
-_OF_THE_DATA = ("pile_at_maximum", "rounded", "truncated", "trend", "weights_not_counts")
+_OF_THE_DATA = (
+    "pile_at_maximum",
+    "rounded",
+    "truncated",
+    "trend",
+    "weights_not_counts",
+    "skipped_counts",
+    "empty_cell",
+    "formula_operator",
+)
 
 
 def compare(

@@ -26,6 +26,7 @@ from actkit.fitting import (
     Fit,
     doubts_about_errors,
     fit_quietly,
+    model_of,
     observe,
     optimum_of,
     with_file_checked,
@@ -74,6 +75,8 @@ def fit(
     time: Any = None,
     errors: str = "model",
     clusters: ArrayLike | None = None,
+    offset: ArrayLike | None = None,
+    penalty: Mapping[str, float | str] | None = None,
 ) -> Fit:
     """Fit a family of distributions, or a regression, to losses or counts by maximum likelihood.
 
@@ -97,7 +100,8 @@ def fit(
     exposure : what each value is a total over: years for a count, or claims for a gamma.
     averaged_over : how many claims each value is the average of; `glm`'s weights in R.
     weights : how many times each row occurred.
-    upper : makes a row the band (data, upper]. A row with upper equal to data stays exact.
+    upper : makes a row the band (data, upper]. So the counts 3 to 5 have data 2 and upper 5.
+        A row with upper equal to data stays exact.
     rounded_to : the values were rounded to the nearest multiple of this.
     right_truncation : the level above which a value was not recorded at all.
     time : the date or year of each row, used only to check for a trend. By default the check uses
@@ -106,7 +110,12 @@ def fit(
         assumes only that the variance is proportional to the family's, as R's quasi families do.
         "robust" (the sandwich) assumes neither. Intervals and tests follow the choice.
     clusters : with `errors="robust"`, a label such as the policy number. Rows that share a label
-        may depend on each other.
+        may depend on each other. Cross-validation keeps them in one fold.
+    offset : a known part of what the formula moves, such as the log of a relativity that is held
+        fixed. It may be an expression in the table's columns, such as `"log(discount)"`.
+    penalty : a ridge on some terms, such as `{"postcode": 20}`. It subtracts 20 / 2 times the sum
+        of their squared coefficients from the log-likelihood, and so shrinks each level towards
+        the average. `"cv"` chooses the strength by five-fold cross-validation.
 
     >>> from actkit.distributions import Exponential
     >>> fitted = fit([150, 300, 1000], Exponential, truncation=100, censored=[0, 0, 1])
@@ -130,12 +139,14 @@ def fit(
         right_truncation=right_truncation,
         errors=errors,
         clusters=clusters,
+        offset=offset,
+        penalty=penalty,
     )
     fitted = replace(
         fitted, notes=with_file_checked(optimum_of(fitted), fitted.notes, table, time=time)
     )
     # In a plain fit, another doubt already names the reason why the family does not fit.
-    if errors == "model" and (formula is not None or not fitted.notes):
+    if errors == "model" and (model_of(fitted).formulas or not fitted.notes):
         fitted = replace(fitted, notes=(*fitted.notes, *doubts_about_errors(optimum_of(fitted))))
     warn(*fitted.notes)
     return fitted

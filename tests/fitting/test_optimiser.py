@@ -3,9 +3,9 @@ import pytest
 from scipy import optimize, stats
 
 import actkit as ak
+from actkit.fitting._redrawing.protocol import Surface
 from actkit.fitting._search.optimiser import maximise
 from actkit.fitting._search.profile import profile_interval
-from actkit.fitting._redrawing.protocol import Surface
 
 FREE = np.full(3, np.inf)
 

@@ -1,11 +1,15 @@
-"""Refusals of per-row arguments that contradict the data, or each other."""
+"""Per-row arguments that contradict the data, or each other."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.doubts import Doubt
+
+if TYPE_CHECKING:
+    from actkit.fitting.observations import Observations
 
 
 def check_rows(data: Any, x: Floats, rows: dict[str, Floats], counts: bool) -> None:
@@ -72,3 +76,25 @@ def check_rows(data: Any, x: Floats, rows: dict[str, Floats], counts: bool) -> N
             "lies above its right truncation point",
             "Larger losses were then never recorded. For a policy limit, use censored=.",
         )
+
+
+def skipped_counts(data: "Observations") -> list[Doubt]:
+    """Doubt bands of counts such as 1-2 and 3-5, passed as if they included their lower ends."""
+    if not data.counts or data.upper is None:
+        return []
+    low, high = data.interval
+    banded = (data.upper > data.values) & ~data.censored & (data.values > data.window[0])
+    skipped = [
+        k
+        for k in np.unique(data.values[banded & (data.values >= 0)])
+        if not (((low < k) | (data.exact & (low == k))) & (k <= high)).any()
+        and (k == low.min() or (high == k - 1).any())
+    ]
+    if not skipped:
+        return []
+    sentence = (
+        f"No row includes the counts {', '.join(f'{k:g}' for k in skipped[:5])}, because a band "
+        "holds the counts above its value in data, up to and including upper. For a band such "
+        "as 3 to 5, pass 2 in data and 5 in upper."
+    )
+    return [Doubt("skipped_counts", sentence)]

@@ -1,4 +1,4 @@
-"""The reasons to distrust where a search ended. Those that lie in the data are in `untidy`."""
+"""The reasons to distrust where a search ended. Those that lie in the data are in `data`."""
 
 from typing import Any
 
@@ -12,6 +12,7 @@ from actkit.fitting._search.delta_method import Estimates
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.search import MOST_TRIALS_FACTOR, best_optimum
 from actkit.fitting.model import Family, Model, specify
+from actkit.fitting.observations import Observations
 
 SIMPLER: dict[Family, Family] = {
     families.GB2: families.Lognormal,
@@ -64,7 +65,7 @@ def doubts_about_optimum(model: Model, optimum: Optimum, estimates: Estimates) -
             "parameters shown are not estimates. Use more data or another family."
         )
         return [Doubt("no_maximum", sentence)]
-    doubts = _runaways(model, estimates)
+    doubts = _runaways(model, optimum.likelihood.data, estimates)
     if ends:
         curve = (
             "curve of recorded losses, .recorded," if optimum.likelihood.data.truncated else "curve"
@@ -72,8 +73,9 @@ def doubts_about_optimum(model: Model, optimum: Optimum, estimates: Estimates) -
         code, sentence = (
             "at_limit",
             (
-                f"The {name} fit lies at the edge of its family: {ends}. The {curve} is usable, "
-                "but the parameters that ran away mean nothing singly and have no standard errors."
+                f"The {name} fit lies at the edge of its family: {ends}. The {curve} is usable. "
+                "The parameters that reached the edge have no standard errors, and their separate "
+                "values have no meaning."
             ),
         )
     elif not optimum.converged:
@@ -99,7 +101,7 @@ def doubts_about_optimum(model: Model, optimum: Optimum, estimates: Estimates) -
     return [*doubts, Doubt(code, sentence + _simpler_family(model, optimum))]
 
 
-def _runaways(model: Model, estimates: Estimates) -> list[Doubt]:
+def _runaways(model: Model, data: Observations, estimates: Estimates) -> list[Doubt]:
     if not model.formulas:
         return []
     errors = dict(zip(estimates.links, np.sqrt(estimates.covariance.diagonal()), strict=True))
@@ -114,15 +116,28 @@ def _runaways(model: Model, estimates: Estimates) -> list[Doubt]:
     if not lost:
         return []
     listed = ", ".join(map(repr, lost[:5])) + (f" and {len(lost) - 5:,} more" if lost[5:] else "")
-    cause = "has no claims at all" if model.counts else "has only censored or truncated-away losses"
-    sentence = (
-        f"In the {model.name} regression no finite estimate exists for {listed}, as when some "
-        f"category {cause}. Merge it with another."
-    )
-    factors = [name.partition("[T.")[0] for name in errors if "[T." in name and name not in lost]
-    if len(lost) > 1 and any("[T." in n and n.partition("[T.")[0] not in factors for n in lost):
-        sentence += " If every level of a factor is named, that category is its base level."
+    start = f"In the {model.name} regression no finite estimate exists for {listed}"
+    cure = "Merge it with another level, or give the term a penalty=."
+    if empty := _levels_without_claims(model, data):
+        sentence = f"{start}, because {' and '.join(empty[:3])} no claims. {cure}"
+    else:
+        cause = "no claims" if model.parametrisation.takes_lowest else "only censored losses"
+        sentence = (
+            f"{start}. This happens when one level has {cause}, or nothing but extreme values. "
+            f"If every level of a factor is named, look at its base level. {cure}"
+        )
     return [Doubt("no_finite_estimate", sentence)]
+
+
+def _levels_without_claims(model: Model, data: Observations) -> list[str]:
+    claims, empty = data.frequencies * ((data.values > 0) | ~data.exact), []
+    for formula in model.formulas if model.parametrisation.takes_lowest else ():
+        for term, codes in formula.levels().items():
+            names = formula.design.levels.get(term, ())  # type: ignore[union-attr]
+            codes = codes - codes.min()
+            lacking = (np.bincount(codes, claims) == 0) & (np.bincount(codes, data.frequencies) > 0)
+            empty += [f"level {names[i]!r} of {term} has" for i in np.flatnonzero(lacking) if names]
+    return empty
 
 
 def _barely_identified(model: Model, optimum: Optimum, estimates: Estimates) -> str:
@@ -130,8 +145,8 @@ def _barely_identified(model: Model, optimum: Optimum, estimates: Estimates) -> 
         return "any larger n fits almost as well"
     if (rows := _smallest_component(optimum)) < FEWEST_ROWS_IN_COMPONENT:
         return (
-            f"one component rests on about {rows:.0f} of the values, and may be no more than a "
-            "chance cluster"
+            f"one component describes only about {rows:.0f} of the values, which may lie close "
+            "together by chance"
         )
     each = zip(
         estimates.links.items(), estimates.values, estimates.covariance.diagonal(), strict=True
@@ -173,7 +188,10 @@ def _simpler_family(model: Model, optimum: Optimum) -> str:
     if model.formulas:
         if [formula.parameter for formula in model.formulas] != [model.parametrisation.scale]:
             return ""
-        simpler = simpler.with_formulas((None, model.formulas[0].scaled.original), None)
+        [formula] = model.formulas
+        simpler = simpler.with_formulas(
+            (formula.design, formula.scaled.original), None, model.penalty
+        )
     if optimum.loglik - best_optimum(simpler, optimum.likelihood.data).loglik > NEGLIGIBLE_LOGLIK:
         return ""
     return f" Its limit, ak.{simpler.name}, fits about as well with fewer parameters."

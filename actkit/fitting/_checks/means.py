@@ -51,9 +51,7 @@ def _beyond_luck(optimum: Optimum) -> bool:
         moved = [formula.parameter for formula in likelihood.model.formulas]
         if moved != [family.scale] or family.rescaled is None or data.exposure is not None:
             return False
-        x = family.rescaled(
-            x, -(likelihood.matrices[0] @ likelihood.coefficients(optimum.point[None], 0)[:, 0])
-        )
+        x = family.rescaled(x, -likelihood.shift(optimum.point[None], 0)[0])
     edges = np.geomspace(1, 0.1 / data.n, 300)
     quantiles, shares = optimum.distribution.isf(np.sqrt(edges[1:] * edges[:-1])), -np.diff(edges)
     first, second = (np.cumsum(quantiles**k * shares) + quantiles**k * edges[1:] for k in (1, 2))

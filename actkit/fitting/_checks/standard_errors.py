@@ -62,7 +62,7 @@ def _variance_ratio(optimum: Optimum) -> tuple[float, Scores, Floats]:
     metric[:k, :k] -= (
         shapes @ np.linalg.pinv(shapes.T @ -optimum.hessian[:k, :k] @ shapes) @ shapes.T
     )
-    metric /= max(optimum.free.sum() - shapes.shape[1], 1)
+    metric /= max(optimum.effective_size - (~optimum.free).sum() - shapes.shape[1], 1)
     scores = scores_at(likelihood, optimum.point)
     return float(np.vdot(metric, scores.outer())), scores, metric
 

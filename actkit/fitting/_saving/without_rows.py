@@ -11,8 +11,9 @@ from actkit.fitting._redrawing.resampling import Bootstrap
 from actkit.fitting._saving.coordinates import StoredCoordinates
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.starts import Start
+from actkit.fitting.formulas import Formula
 from actkit.fitting.likelihood import Likelihood
-from actkit.fitting.model import Formula, Model
+from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
 from actkit.storage import LeftOut, kept
 

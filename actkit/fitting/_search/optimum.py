@@ -74,6 +74,19 @@ class Optimum:
         return covariance
 
     @property
+    def unpenalised(self) -> float:
+        """The log-likelihood itself. `loglik` is what was maximised, after any penalty."""
+        return self.loglik + float(self.likelihood.penalties(self.point[None])[0])
+
+    @property
+    def effective_size(self) -> float:
+        """The number of coordinates, in which a penalised one counts by its credibility."""
+        penalty = self.likelihood.penalty
+        return self.point.size - (
+            0 if penalty is None else float(np.vdot(self.covariance, penalty))
+        )
+
+    @property
     def reported_covariance(self) -> Floats:
         """The covariance of the point, by the kind of standard error that was asked for."""
         return self.covariance if self.adjusted is None else self.adjusted

@@ -4,12 +4,14 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import special
 
 from actkit.arguments import Floats, Rows
 from actkit.distributions.coordinates import Axis, Coordinates, Sample
 from actkit.distributions.extreme import BOUNDED_ENDS, IRREGULAR
 from actkit.distributions.parametrisation import Parametrisation
-from actkit.fitting.model import Formula, Model
+from actkit.fitting.formulas import Formula
+from actkit.fitting.model import Model
 from actkit.fitting.observations import Observations
 
 MOST_REPEATED = 4000
@@ -40,15 +42,23 @@ def starts_for(model: Model, data: Observations) -> list[Start]:
     if data.exposure is not None and not (data.averages or family.counts):
         x = x * usual / data.exposure[rows]
     slopes = [np.zeros(formula.constant.size) for formula in model.formulas]
+    level = 0.0  # a typical offset
     for number, formula in enumerate(model.formulas):
+        offset = formula.scaled.matrix.offset
+        if offset is not None:
+            on_logs = family.rescaled is None and family.links[family.scale].high == np.inf
+            level = special.logsumexp(offset) - np.log(offset.size) if on_logs else offset.mean()
         if formula.parameter == family.scale and family.rescaled is not None:
             slopes[number] = _least_squares(family, data, formula)
-            x = family.rescaled(x, -(formula.scaled.matrix @ slopes[number])[rows])
+            known = 0.0 if offset is None else offset - level
+            x = family.rescaled(x, -(formula.scaled.matrix @ slopes[number] + known)[rows])
     floor = float(data.window[0].min()) if data.truncated else -np.inf
     found = []
     for number, own in enumerate(family.alternatives(Sample(x, floor, bound))):
         if data.exposure is not None:
             own = _per_unit(own, family.averaged if data.averages else family.exposed, usual)
+        if level:
+            own = _lowered(own, list(family.links).index(family.scale), level)
         first = []
         for formula, g in zip(model.formulas, slopes, strict=True):
             if not formula.constant.any():
@@ -109,6 +119,8 @@ def _least_squares(family: Parametrisation, data: Observations, formula: Formula
     x = _typical(family, data, slice(None))[0]
     if data.exposure is not None and not data.averages:
         x = x / data.exposure
+    if (offset := formula.scaled.matrix.offset) is not None:
+        x = family.rescaled(x, offset.mean() - offset)  # type: ignore[misc]
     low, high = np.quantile(x[x > family.lowest], [0.005, 0.995])
     y = np.clip(x, low, high)
     y = np.log(y - family.lowest) if family.lowest > -np.inf else y
@@ -122,6 +134,15 @@ def _least_squares(family: Parametrisation, data: Observations, formula: Formula
 def _per_unit(own: Coordinates, expose: Any, usual: float) -> Coordinates:
     """Turn coordinates for a row of the usual exposure into those for one unit of it."""
     return replace(own, predictors=lambda *point: expose(own.predictors(*point), 1 / usual))
+
+
+def _lowered(own: Coordinates, j: int, level: float) -> Coordinates:
+    """Turn coordinates for a row with the usual offset into those for a row with none."""
+
+    def predictors(*point: Any) -> list[Any]:
+        return [eta - level * (i == j) for i, eta in enumerate(own.predictors(*point))]
+
+    return replace(own, predictors=predictors)
 
 
 def _unbounded(model: Model, own: Coordinates) -> Coordinates:

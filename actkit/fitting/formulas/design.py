@@ -3,8 +3,8 @@
 import copy
 import itertools
 import math
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -13,15 +13,17 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
-from actkit.fitting.formulas import expressions, terms
+from actkit.fitting.formulas import aliasing, expressions, terms
 from actkit.fitting.formulas.expressions import Interpreter
 from actkit.fitting.formulas.functions import Categories
+from actkit.fitting.formulas.levels import MAX_LEVELS, codes_of, levels_of
 from actkit.fitting.formulas.matrix import Column, ModelMatrix, assemble
 
 # A column is a product of parts. A part is a factor and which of its levels or columns to take.
 Part = tuple[str, int]
-_MAX_LEVELS = 1000
 _MAX_COLUMNS = 4000
+# Keys of a design's `state`: the factors of each penalised term, and the columns left out.
+_PENALISED, _ALIASED = "penalised terms", "aliased columns"
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +54,7 @@ class Design:
             expressions.parse(factor)
         for name, parts in columns.items():
             for factor, index in parts:
-                if not 0 <= index < len(self.levels.get(factor, range(_MAX_LEVELS))):
+                if not 0 <= index < len(self.levels.get(factor, range(MAX_LEVELS))):
                     raise ValueError(
                         f"The column {name!r} takes level {index} of {factor}: it has none."
                     )
@@ -65,7 +67,8 @@ class Design:
     @classmethod
     def learn(cls, formula: str, table: pd.DataFrame) -> Self:
         """Read the right-hand side of a formula, and learn its levels and knots from `table`."""
-        return cls(formula, *_learn(formula, Interpreter(table, {})))
+        design = learn(formula, table)[0]
+        return cls(formula, design.columns, design.levels, design.state)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -82,12 +85,17 @@ class Design:
         used = [factor for parts in self.columns.values() for factor, _ in parts]
         return list(dict.fromkeys([*self.levels, *used]))
 
-    def columns_by_factors(self) -> dict[tuple[str, ...], list[int]]:
+    def _columns_by_factors(self) -> dict[tuple[str, ...], list[int]]:
         """The positions of the columns that each combination of factors makes."""
         found: dict[tuple[str, ...], list[int]] = {}
         for position, parts in enumerate(self.columns.values()):
             found.setdefault(tuple(factor for factor, _ in parts), []).append(position)
         return found
+
+    def _penalised(self) -> dict[str, list[int]]:
+        """The positions of each penalised term's columns."""
+        positions, listed = self._columns_by_factors(), self.state.get(_PENALISED, {})
+        return {name: positions[tuple(f)] for name, f in listed.items() if tuple(f) in positions}
 
     def matrix(self, table: pd.DataFrame) -> Floats:
         """Return the design matrix, with one row for each row of `table`."""
@@ -111,7 +119,11 @@ class Design:
         value, table = interpreter.evaluate(factor), interpreter.table
         if factor in self.levels:
             labels = value if isinstance(value, Categories) else Categories.of(value[:, 0])
-            return _codes(factor, labels, self.levels[factor], table)
+            shrunk = {tuple(factors) for factors in self.state.get(_PENALISED, {}).values()}
+            uses = {term for term in self._columns_by_factors() if factor in term}
+            return codes_of(
+                factor, labels, self.levels[factor], table, bool(uses) and uses <= shrunk
+            )
         if isinstance(value, Categories):
             as_text = pd.Series(value.values, index=table.index)
             numbers = pd.to_numeric(as_text, errors="coerce")
@@ -131,23 +143,46 @@ class Design:
         return f"Design({self.formula!r}, {len(self.columns)} columns)"
 
 
-def learn(formula: str, table: pd.DataFrame) -> tuple[Design, ModelMatrix]:
+def learn(
+    formula: str, table: pd.DataFrame, penalised: Iterable[str] = ()
+) -> tuple[Design, ModelMatrix]:
     """Return the design that a formula learns from `table`, and its matrix there."""
     interpreter = Interpreter(table, {})
-    design = Design(formula, *_learn(formula, interpreter))
-    return design, design._assemble(interpreter)
+    design = Design(formula, *_learn(formula, interpreter, penalised))
+    matrix, shrunk = design._assemble(interpreter), sum(design._penalised().values(), [])
+    interactions = [
+        j
+        for term, columns in design._columns_by_factors().items()
+        for j in columns
+        if len(term) > 1 and design.levels.keys() & term and j not in shrunk
+    ]
+    if not interactions or not (found := aliasing.aliased_columns(matrix, interactions, shrunk)):
+        return design, matrix
+    warn(aliasing.doubt_dropped(list(found)))
+    aliased = {n: {"parts": list(map(list, design.columns[n])), "equals": found[n]} for n in found}
+    kept = {name: parts for name, parts in design.columns.items() if name not in found}
+    design = replace(design, columns=kept, state={**design.state, _ALIASED: aliased})
+    return design, matrix.without([matrix.names.index(name) for name in found])
 
 
 def model_matrix(design: Design, table: pd.DataFrame) -> ModelMatrix:
     """Return the design's matrix for other rows."""
-    return design._assemble(Interpreter(table, copy.deepcopy(dict(design.state))))
+    interpreter = Interpreter(table, copy.deepcopy(dict(design.state)))
+    if not (aliased := design.state.get(_ALIASED)):
+        return design._assemble(interpreter)
+    dropped = {name: column["parts"] for name, column in aliased.items()}
+    matrix = replace(design, columns={**design.columns, **dropped})._assemble(interpreter)
+    warn(*aliasing.doubts_about_new_rows(matrix, aliased))
+    return matrix.without(range(len(design.columns), len(matrix.names)))
 
 
-def _learn(formula: str, interpreter: Interpreter) -> tuple[Any, Any, Any]:
+def _learn(
+    formula: str, interpreter: Interpreter, penalised: Iterable[str]
+) -> tuple[Any, Any, Any]:
     """Return a design's columns, levels and state."""
     listed = terms.read(formula)
     values = {f: interpreter.evaluate(terms.source(f)) for term in listed for f in term}
-    levels = {f: _levels(f, v) for f, v in values.items() if isinstance(v, Categories)}
+    levels = {f: levels_of(f, v) for f, v in values.items() if isinstance(v, Categories)}
 
     for top, bottom in terms.quotients(formula):
         if {top, bottom} <= values.keys() - levels.keys():
@@ -168,7 +203,21 @@ def _learn(formula: str, interpreter: Interpreter) -> tuple[Any, Any, Any]:
 
     # Like the levels of a factor, the columns of some splines add up to the intercept.
     complete = [f for f, v in values.items() if isinstance(v, Categories) or _adds_to_one(v)]
-    codings = terms.full_rank_coding(listed, frozenset(complete))
+    # A penalised factor has no base level: every level is shrunk towards the common mean.
+    shrunk = {name: term for name in penalised if (term := terms.named(name, listed))}
+    if len(set(shrunk.values())) < len(shrunk):
+        raise ValueError(f"penalty names one term twice, among {list(shrunk)}. Keep one name.")
+    others = tuple(term for term in listed if term not in shrunk.values())
+    codings = terms.full_rank_coding(others, frozenset(complete)) if others else []
+    for term in shrunk.values():
+        if any(set(term) < set(other) <= {*term, *levels} for other in others):
+            raise ValueError(
+                f"A penalty on {':'.join(term)} would have no effect, because an interaction "
+                "without a penalty contains it. Give that interaction a penalty too."
+            )
+        codings.append([(f, f in complete and f not in levels and len(term) == 1) for f in term])
+    if shrunk:
+        interpreter.state[_PENALISED] = {n: list(map(terms.source, t)) for n, t in shrunk.items()}
     options = [[choices(*each) for each in reversed(coding)] for coding in codings]
     widths = [math.prod(map(len, option)) for option in options]
     if sum(widths) > _MAX_COLUMNS:
@@ -188,45 +237,3 @@ def _learn(formula: str, interpreter: Interpreter) -> tuple[Any, Any, Any]:
 
 def _adds_to_one(columns: Floats) -> bool:
     return columns.shape[1] > 1 and bool(np.allclose(columns.sum(axis=1), 1, rtol=0, atol=1e-9))
-
-
-def _plain(label: Any) -> Any:
-    label = label.item() if isinstance(label, np.generic) else label
-    if isinstance(label, float) and label.is_integer():
-        return int(label)
-    return label if isinstance(label, str | int | float) else str(label)
-
-
-def _levels(factor: str, value: Categories) -> tuple[Any, ...]:
-    seen = [_plain(label) for label in value.labels]
-    if len(seen) > _MAX_LEVELS:
-        raise ValueError(
-            f"{factor} has {len(seen):,} categories, and the limit is {_MAX_LEVELS:,}. "
-            "Group them, or convert the column if it should hold numbers."
-        )
-    if value.levels is None:
-        levels = sorted(seen, key=lambda label: (isinstance(label, str), label))
-    else:
-        levels = [level for level in map(_plain, value.levels) if level in seen]
-    if value.base is None:
-        return tuple(levels)
-    base = levels[levels.index(arguments.one_of(f"The base of {factor}", value.base, levels))]
-    return (base, *(level for level in levels if level != base))
-
-
-def _codes(factor: str, given: Categories, levels: tuple[Any, ...], table: Any) -> np.ndarray:
-    # A file may hold 10 where the fit saw "10", or the other way round.
-    position = {str(level): i for i, level in enumerate(levels)}
-    position |= {level: i for i, level in enumerate(levels)}
-    found = [_plain(label) for label in given.labels]
-    codes = np.array([position.get(v, position.get(str(v), -1)) for v in found], dtype=int)
-    unseen = ", ".join(repr(found[i]) for i in np.flatnonzero(codes < 0)[:5])
-    known = ", ".join(map(repr, levels[:20])) + (", ..." if len(levels) > 20 else "")
-    arguments.refuse_rows(
-        factor,
-        table,
-        (codes < 0)[given.codes] if unseen else False,
-        f"has a category the model has not seen ({unseen})",
-        f"It knows {known}. Recode those rows, or fit a model that includes them.",
-    )
-    return codes[given.codes]

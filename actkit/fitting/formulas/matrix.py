@@ -42,6 +42,7 @@ class ModelMatrix:
     blocks: tuple[Block, ...]
     numeric_columns: Codes
     numbers: Floats  # numeric columns by rows
+    offset: Floats | None = None  # a known part of each row's linear predictor, beside X beta
 
     @classmethod
     def from_array(cls, array: Floats, names: Sequence[str]) -> "ModelMatrix":
@@ -66,7 +67,31 @@ class ModelMatrix:
         """The rows at these positions, or under this mask."""
         blocks = (b if b.values is None else b._replace(values=b.values[rows]) for b in self.blocks)
         numbers = np.ascontiguousarray(self.numbers[:, rows])
-        return replace(self, cell=self.cell[rows], blocks=tuple(blocks), numbers=numbers)
+        offset = None if self.offset is None else self.offset[rows]
+        cell = self.cell[rows]
+        return replace(self, cell=cell, blocks=tuple(blocks), numbers=numbers, offset=offset)
+
+    def without(self, dropped: Sequence[int]) -> "ModelMatrix":
+        """The same matrix, less the columns at these positions."""
+        kept = ~np.isin(np.arange(len(self.names)), dropped)
+        position, numeric = np.cumsum(kept) - 1, kept[self.numeric_columns]
+        blocks = (
+            Block(position[columns[own]], indicators[:, own], values)
+            for columns, indicators, values in self.blocks
+            if (own := np.flatnonzero(kept[columns])).size
+        )
+        return replace(
+            self,
+            names=tuple(name for name, keep in zip(self.names, kept, strict=True) if keep),
+            blocks=tuple(blocks),
+            numeric_columns=position[self.numeric_columns[numeric]],
+            numbers=self.numbers[numeric],
+        )
+
+    def with_intercept(self) -> "ModelMatrix":
+        """The same matrix, with a last column of ones."""
+        ones = Block(np.array([len(self.names)]), np.ones((self.n_cells, 1)), None)
+        return replace(self, names=(*self.names, "Intercept"), blocks=(ones, *self.blocks))
 
     def __matmul__(self, beta: Floats) -> Floats:
         """X beta, for one vector of coefficients or for one in each column."""

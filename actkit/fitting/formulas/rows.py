@@ -8,6 +8,11 @@ import pandas as pd
 
 def as_table(rows: Any, name: str = "rows", each: str = "case") -> pd.DataFrame:
     """Return the argument `name` as a table. A single row may come as a dict or a Series."""
+    if not isinstance(rows, pd.DataFrame) and hasattr(rows, "to_pandas"):  # polars or Arrow
+        try:
+            rows = rows.to_pandas()
+        except ImportError:  # polars converts through pyarrow, which may not be installed
+            rows = pd.DataFrame({name: rows[name].to_numpy() for name in rows.columns})
     if isinstance(rows, pd.Series):
         rows = rows.to_frame().T.infer_objects()
     elif isinstance(rows, dict):

@@ -1,5 +1,6 @@
 """Covariates on a common scale, so that no fit depends on their units; and collinear ones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,6 +12,7 @@ from actkit.fitting.formulas.matrix import ModelMatrix
 
 # A coefficient this uncertain, per unit of its column's range, has run off to infinity.
 _RUNAWAY_STDERR = 100.0
+_STARTING_PENALTY = 10.0  # in rows. It affects only where the search begins
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,7 @@ class Scaled:
     original: ModelMatrix
     matrix: ModelMatrix
     to_coefficients: Floats
-    gram: Floats  # Z'Z / n
+    gram: Floats  # Z'Z / n, with a little added to the diagonal for penalised factors
 
     def project(self, values: Floats | float) -> Floats:
         """The working coefficients of the least-squares fit to `values`, or to a constant."""
@@ -41,28 +43,37 @@ class Scaled:
         return linalg.cho_factor(self.gram)
 
 
-def scaled(x: ModelMatrix, what: str = "formula") -> Scaled:
-    """Put X on the working scale, or say which column of `what` cannot be estimated."""
+def scaled(x: ModelMatrix, what: str = "formula", penalised: Sequence[int] = ()) -> Scaled:
+    """Put X on the working scale, or say which column of `what` cannot be estimated.
+
+    The `penalised` columns of factors may depend on the others, since a penalty tells them apart.
+    """
     n, width = x.shape
     if width == 0:
         raise ValueError(f"The {what} has no terms. For a constant, write '1'.")
-    if n < width:
+    if n < width - len(penalised):
         raise ValueError(
             f"The {what} has {width} coefficients but only {n} rows to fit them. "
             "Use fewer covariates."
         )
-    change, blocks = np.eye(width), []
+    z, change = working_columns(x, what)
+    gram, ridged = z.cross(np.ones(n)) / n, np.setdiff1d(penalised, x.numeric_columns).astype(int)
+    gram[ridged, ridged] += _STARTING_PENALTY / n
+    if (null := null_vector(gram)) is not None:
+        _refuse(x, change @ null, what)
+    return Scaled(x, z, change, gram)
+
+
+def working_columns(x: ModelMatrix, what: str = "formula") -> tuple[ModelMatrix, Floats]:
+    """Return Z, and the matrix that turns its coefficients into those of X."""
+    change, blocks = np.eye(len(x.names)), []
     for block in x.blocks:
         if block.values is not None:
             size = _size(block.values)
             change[block.columns, block.columns] = 1 / size
             block = block._replace(values=block.values / size)
         blocks.append(block)
-    z = replace(x, blocks=tuple(blocks), numbers=_orthonormal(x, change, what))
-    gram = z.cross(np.ones(n)) / n
-    if (null := _null_vector(gram)) is not None:
-        _refuse(x, change @ null, what)
-    return Scaled(x, z, change, gram)
+    return replace(x, blocks=tuple(blocks), numbers=_orthonormal(x, change, what)), change
 
 
 def _orthonormal(x: ModelMatrix, change: Floats, what: str) -> Floats:
@@ -101,7 +112,7 @@ def _making_ones(x: ModelMatrix) -> Floats | None:
     return None
 
 
-def _null_vector(gram: Floats) -> Floats | None:
+def null_vector(gram: Floats) -> Floats | None:
     """Weights that make zero of the first column that depends on those before it."""
     size = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
     unit = gram / size / size[:, None]

@@ -7,7 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from actkit.fitting.formulas.expressions import TOO_DEEP
+from actkit import arguments
+from actkit.fitting.formulas.expressions import TOO_DEEP, variables
 
 Term = tuple[str, ...]
 _ADVICE = "Give the right-hand side only, such as 'age + C(zone)', or '1' for no covariates."
@@ -51,6 +52,22 @@ def _read(formula: str) -> tuple[Term, ...]:
     return tuple(tuple(_factors_of(term)) for term in parsed)
 
 
+def named(name: Any, listed: tuple[Term, ...]) -> Term | None:
+    """Return the term that a user's `name` means: as it is written, or by the columns it reads."""
+
+    def spelled(factors: Any) -> set[str]:
+        return {arguments.fold(factor.replace("`", "").replace(" ", "")) for factor in factors}
+
+    wanted = [spelled([name]), spelled(str(name).split(":"))] if isinstance(name, str) else []
+    found = [term for term in listed if spelled(term) in wanted] or [
+        term for term in listed if spelled(v for f in term for v in variables(source(f))) in wanted
+    ]
+    if len(found) > 1:
+        choices = " or ".join(repr(":".join(term)) for term in found)
+        raise ValueError(f"{name!r} could mean {choices}. Write the term as the formula has it.")
+    return found[0] if found else None
+
+
 def quotients(formula: str) -> list[tuple[str, str]]:
     """Return each pair of single factors written a / b, which means a + a:b."""
     pairs = [(_terms_of(a), _terms_of(b)) for _, a, b in _operations(formula, "/")]
@@ -84,6 +101,11 @@ def _refuse_arithmetic(formula: str) -> None:
     """Between terms, signs cross and remove. Refuse one that does nothing: it meant arithmetic."""
     for symbol, a, b in _operations(formula, "**", "^", "*", ":", "-"):
         left, right = _terms_of(a), _terms_of(b)
+        if symbol != "-" and not (left and right):
+            raise ValueError(
+                f"In the formula {formula!r}, one side of {symbol} has no terms, because outside "
+                "I() a minus sign removes a term. For a difference, write I(a - b)."
+            )
         if symbol == "-":
             idle = right != ["1"] and not set(right) & set(left)
             meant = f"{left[-1] if left else ''} - {right[0] if right else ''}"

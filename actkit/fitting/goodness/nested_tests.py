@@ -12,7 +12,8 @@ from actkit.doubts import Doubt, codes, warn
 from actkit.fitting._search.derivatives import chart
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.errors import dispersion
-from actkit.fitting.model import Formula, Model
+from actkit.fitting.formulas import Formula
+from actkit.fitting.model import Model
 from actkit.fitting.observations import PER_ROW
 from actkit.fitting.prediction import linear_rows
 
@@ -63,6 +64,11 @@ def about_errors(notes: tuple[Doubt, ...]) -> list[Doubt]:
 
 def _check_alike(one: Optimum, other: Optimum) -> None:
     first, second = one.likelihood, other.likelihood
+    if first.model.penalty or second.model.penalty:
+        raise ValueError(
+            "The likelihood-ratio test does not hold for a penalised fit. Compare the fits by "
+            "their .aic, which allows for the penalty, or on held-out rows."
+        )
     for name in (*PER_ROW, "averages", "clusters"):
         mine, theirs = (getattr(each.data, name) for each in (first, second))
         if name == "exposure":  # an absent exposure is 1, and an intercept absorbs its unit
@@ -165,7 +171,20 @@ def _on_edge(small: Any, large: Any) -> bool | None:
         wider = [each for each in large.formulas if each.parameter == name]
         if formula.columns.size and not (wider and _spans(wider[0], formula)):
             return None
-    return edge
+    return edge if _offsets_agree(small, large) else None
+
+
+def _offsets_agree(small: Model, large: Model) -> bool:
+    """Whether the larger model's coefficients can make up the difference between the offsets."""
+    given = [
+        [f.scaled.matrix.offset for f in m.formulas if f.offset is not None] for m in (small, large)
+    ]
+    gap = sum(given[0]) - sum(given[1])
+    wide = [f.scaled for f in large.formulas if f.parameter == large.parametrisation.scale]
+    if not np.any(gap) or not wide:
+        return not np.any(gap)
+    left = gap - wide[0].matrix @ wide[0].project(gap)
+    return bool(np.abs(left).max() < 1e-7 * np.abs(gap).max())
 
 
 def _spans(wide: Formula, narrow: Formula) -> bool:
