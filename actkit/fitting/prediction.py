@@ -21,6 +21,7 @@ from actkit.fitting.formulas import Formula, ModelMatrix, as_table, model_matrix
 from actkit.fitting.formulas.formula import read_offset
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.observations import Observations
+from actkit.storage import kept
 
 
 def parameters(
@@ -96,7 +97,8 @@ def _usual_exposure(likelihood: Likelihood, table: pd.DataFrame) -> Any:
 
 
 def _are_the_fitted_rows(likelihood: Likelihood, table: pd.DataFrame) -> bool:
-    if likelihood.data.index is None or not table.index.equals(likelihood.data.index):
+    data = likelihood.data
+    if not kept(data) or data.index is None or not table.index.equals(data.index):
         return False
     for formula in likelihood.model.formulas:
         mixing = np.random.default_rng(0).random(formula.constant.size)
@@ -116,7 +118,8 @@ def _doubt_far_rows(formula: Formula, matrix: ModelMatrix) -> None:
         if far.size and low < high:
             sentence = (
                 f"{matrix.names[j]} was fitted from {low:g} to {high:g}, and a row has "
-                f"{far[0]:g}. The fit is not reliable so far from its data. Check the unit of that column."
+                f"{far[0]:g}. The fit is not reliable so far from its data. Check the unit "
+                "of that column."
             )
             warn(Doubt("extrapolation", sentence))
 

@@ -1,5 +1,7 @@
 """Heavy-tailed fits, a batched bootstrap and large regressions, on simulated data."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 from harness import Budget, PeerMissing, Race, race
@@ -87,3 +89,64 @@ def many_levels(scale):
         sound=lambda fit: fit.converged and np.isclose(fit.predict().sum(), table["claims"].sum()),
         megabytes=1000,
     )
+
+
+@race("Robust errors, 500,000-row Poisson", peer="the plain fit", target=0.67, scales=(1,))
+def robust_beside_plain(scale):
+    rows = {"table": policies(500_000, zone=20, car=12, age=10), "exposure": "years"}
+    plain = partial(ak.fit, "claims", ak.Poisson, formula="zone + car + age + value", **rows)
+    return Race(
+        ours=lambda: plain(errors="robust"),
+        peer=plain,
+        agree=lambda robust, model: np.allclose(robust.stderr, model.stderr, rtol=0.05),
+    )
+
+
+def ridge_fit(table, strength):
+    rows = {"table": table, "exposure": "years", "penalty": {"postcode": strength}}
+    return ak.fit("claims", ak.Poisson, formula="postcode + value", **rows)
+
+
+def ridge_race(strength, name, agree, **options):
+    """glum divides the log-likelihood by the rows, so its alpha is our strength over the rows."""
+    try:
+        import glum
+        from threadpoolctl import threadpool_limits
+    except ImportError:
+        raise PeerMissing("pip install glum") from None
+    table = policies(500_000, postcode=1000)
+
+    @threadpool_limits.wrap(1)
+    def peer():
+        only_postcode = np.append(np.ones(1000), 0)
+        model = getattr(glum, name)(family="poisson", l1_ratio=0, P2=only_postcode, **options)
+        columns, offset = table[["postcode", "value"]], np.log(table["years"])
+        return model.fit(columns, table["claims"], offset=offset)
+
+    return Race(threadpool_limits.wrap(1)(lambda: ridge_fit(table, strength)), peer, agree)
+
+
+@race("Ridge Poisson, 500,000 rows, 1,000 levels", peer="glum, one thread", target=1, scales=(1,))
+def ridge_beside_glum(scale):
+    def agree(fit, found):
+        named = dict(fit.params)
+        ours = [named.pop("Intercept"), *(v for n, v in named.items() if n != "value")]
+        return np.allclose([*ours, named["value"]], [found.intercept_, *found.coef_], atol=1e-4)
+
+    options = {"alpha": 25 / 500_000, "gradient_tol": 1e-7}
+    return ridge_race(25, "GeneralizedLinearRegressor", agree, **options)
+
+
+@race("The same, memory", scales=(1,))
+def ridge_memory(scale):
+    table = policies(500_000, postcode=1000)
+    return Budget(lambda: ridge_fit(table, 25), sound=lambda fit: fit.converged, megabytes=1000)
+
+
+@race("The same, by five folds", peer="glum, 12 strengths", target=1, scales=(1,), lengthy=True)
+def ridge_search_beside_glum(scale):
+    def agree(fit, found):
+        return 0.5 < fit.penalty["postcode"] / (found.alpha_ * 400_000) < 2
+
+    options = {"alphas": np.geomspace(1000, 1, 12) / 400_000, "cv": 5}
+    return ridge_race("cv", "GeneralizedLinearRegressorCV", agree, **options)

@@ -33,9 +33,9 @@ def aliased_columns(x: ModelMatrix, droppable: list[int], ignored: list[int]) ->
 def doubt_dropped(names: list[str]) -> Doubt:
     listed = ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5:,} more" * (len(names) > 5))
     sentence = (
-        f"Some combinations of levels never occur in the data, so the formula's columns {listed} "
-        "cannot be estimated and were left out. The fit is unchanged for the combinations that "
-        "do occur."
+        f"The formula's columns {listed} cannot be estimated, and were left out. This happens when "
+        "a combination of levels never occurs in the data. The fitted means of the rows in the "
+        "data are not affected."
     )
     return Doubt("empty_cell", sentence)
 

@@ -67,8 +67,7 @@ class Design:
     @classmethod
     def learn(cls, formula: str, table: pd.DataFrame) -> Self:
         """Read the right-hand side of a formula, and learn its levels and knots from `table`."""
-        design = learn(formula, table)[0]
-        return cls(formula, design.columns, design.levels, design.state)
+        return cls(formula, *_learn(formula, Interpreter(table, {}), ()))
 
     @property
     def names(self) -> tuple[str, ...]:

@@ -51,7 +51,7 @@ class Formula:
         return numbers.min(axis=1), numbers.max(axis=1)
 
     def levels(self) -> dict[str, Rows]:
-        """For each unpenalised term that only sorts the rows into categories, each row's category."""
+        """Each row's category, for every unpenalised term that only has categories."""
         if self.design is None:
             return {}
         x, found, shrunk = self.scaled.original, {}, sum(self.penalised.values(), [])
