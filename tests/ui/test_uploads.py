@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import actkit as ak
+from actkit.periods import read_times
 from actkit.ui import Explorer, Scene, Upload
 from actkit.ui import explorer as scaffold
 from actkit.ui.upload import UploadPanel
@@ -218,3 +219,14 @@ def test_every_explorer_draws_an_untidy_book_and_advises_no_python(uploads):
         assert "shows your data (197 rows)" in said
         assert not re.search(r"\w=\S|\bak\.|\(\)", said), said
         assert "count as one year" not in said
+
+
+@pytest.mark.parametrize("written", ["{}Q2", "{}", "{}0131", "{}-01-31", "{0}/{1}"])
+def test_every_way_to_write_a_period_is_picked_and_a_bad_one_is_named(uploads, written):
+    years = 2016 + np.arange(200) // 25
+    rows = [f"{written.format(y, y - 1999)},{x:.2f}" for y, x in zip(years, AMOUNTS, strict=True)]
+    rows[8] = "soon,500"
+    screen = Screen(uploads["reinsurance", "explore"]).send("date,amount", *rows)
+    assert "'soon' on line 10" in screen.text
+    screen.set("Leave out bad rows", True)
+    assert set(read_times("", screen.given["years"]).year) == set(years)

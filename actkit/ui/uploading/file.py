@@ -7,6 +7,7 @@ import pandas as pd
 
 from actkit.datasets.reading import cells, columns, dates, numbers, reader
 from actkit.datasets.reading.context import Reading
+from actkit.periods import read_times
 
 _SAMPLE = 200
 
@@ -29,6 +30,13 @@ class UploadedFile:
         tests = {"numbers": _is_number, "dates": _is_date}
         return next((k for k in tests if 2 * sum(map(tests[k], sample)) > len(sample)), "text")
 
+    def names_periods(self, name: str) -> bool:
+        """Whether most of a column's cells are years, dates, or labels such as 2020Q2."""
+        try:
+            return read_times(name, self.table[name], skip_unreadable=True).on_the_calendar
+        except ValueError:
+            return False
+
     def converted(self, name: str, wanted: str) -> tuple[pd.Series, pd.Series]:
         """Return a column of "numbers" or of "dates", and the cells that are something else.
 
@@ -37,6 +45,10 @@ class UploadedFile:
         column = self.table[name]
         if column.dtype.kind != "O":
             return column, column.iloc[:0]
+        if wanted == "dates" and self.mostly(name) == "text":  # labels such as 2020Q2
+            unread = read_times(name, column, skip_unreadable=True).position
+            bad_label = column.notna() & pd.isna(unread)
+            return column.mask(bad_label), column[bad_label]
         if (name, wanted) not in self._converted:
             text = column.astype(object).where(column.notna(), "").astype(str).astype(object)
             is_good = _is_number if wanted == "numbers" else _is_date

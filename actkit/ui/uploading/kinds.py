@@ -117,8 +117,9 @@ def _periods(file: UploadedFile, names: list[str]) -> list[str]:
 
     def is_period(name: str) -> bool:
         named = bool(_words(name) & set(PERIOD.words.split()))
-        content = file.mostly(name)
-        return content == "dates" or _are_years(file.table[name]) or (named and content == "text")
+        if file.mostly(name) == "dates" or _are_years(file.table[name]):
+            return True
+        return named and file.names_periods(name)
 
     found = [name for name in names if is_period(name) and not _words(name) & _NOT_OF_THE_LOSS]
     return sorted(found, key=lambda name: not _words(name) & _OF_THE_LOSS)[:1]

@@ -64,8 +64,8 @@ class Rows:
             words = column.dropna().astype(object).map(lambda cell: as_text(cell).casefold())
             values = words.map(_YES_OR_NO).astype(float).reindex(column.index)
             return values, column[values.isna() & column.notna()]
-        if kind.cells == "period" and content != "text":
-            return self._file.converted(name, content)
+        if kind.cells == "period":
+            return self._file.converted(name, "numbers" if content == "numbers" else "dates")
         if kind.cells not in ("amount", "share"):
             return column, column.iloc[:0]
         values, bad = self._file.converted(name, "numbers")
