@@ -1,6 +1,7 @@
-"""A lesson's exercises, with fresh numbers, as an nbgrader source notebook."""
+"""Exercises or problems of the bank, with fresh numbers, as an nbgrader source notebook."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,17 @@ from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from actkit import arguments
 from actkit.course import contents, files
-from actkit.course.exercises import LESSONS, exercises_of
+from actkit.course.exercises import LESSONS, exercises_of, find, problems
+from actkit.ui.exercise import Exercise
 from actkit.ui.marking import Problem, Programming
 
 _INSTRUCTIONS = """# Assignment on {subject}
 
 In each answer cell, replace the line `raise NotImplementedError()` with your working. Finish the
-function if the cell starts one. Otherwise set `answer`: to a number, unrounded, or to a letter in
-quotes. You may add cells between a question and the cell that checks that you have answered. Each
-exercise is worth one point.
+function if the cell starts one. Otherwise set `answer`: to an unrounded number, to a letter in
+quotes or, if the question has several parts, to a list with one number for each part. You may add
+cells between a question and the cell that checks that you have answered. Work below that cell is
+not marked. Each question is worth one point.
 
 The numbers and the order of the options differ from the lesson's, so `ak.check` cannot mark them.
 Before you hand in, restart the kernel and run all cells."""
@@ -31,11 +34,11 @@ _SOLUTION = re.compile(r"^( *)### BEGIN SOLUTION$.*### END SOLUTION", re.MULTILI
 _HIDDEN = re.compile(r"\n### BEGIN HIDDEN TESTS$.*### END HIDDEN TESTS", re.MULTILINE | re.DOTALL)
 
 
-def write_assignment(lesson: str, seed: int, folder: Path) -> Path:
+def write_assignment(lesson: str, seed: int, folder: Path, labels: Sequence[str] = ()) -> Path:
     """Write the notebook into `folder`. The same lesson and seed always give the same file."""
     arguments.whole_number("--seed", seed, minimum=0)
     path = folder.expanduser() / file_name(lesson)
-    content = as_bytes(source_notebook(lesson, seed))
+    content = as_bytes(source_notebook(lesson, seed, labels))
     if not files.create(path, content) and path.read_bytes() != content:
         raise ValueError(f"{path} already exists. Remove it, or name another folder.")
     return path
@@ -46,18 +49,41 @@ def file_name(lesson: str) -> str:
     return f"{contents.find_lesson(lesson).stem}_assignment.ipynb"
 
 
-def source_notebook(lesson: str, seed: int) -> NotebookNode:
-    """The teacher's version, with solutions and hidden tests. It does not hold the seed."""
-    start = contents.label_of(contents.find_lesson(lesson))
+def chosen_labels(lesson: str, wanted: str) -> list[str]:
+    """Read a list such as "1,P3,03.P2". The words "exercises" and "bank" mean all the lesson's."""
+    start, labels = contents.label_of(contents.find_lesson(lesson)), []
+    for word in wanted.replace(",", " ").split():
+        if word in ("exercises", "bank"):
+            labels += (
+                [t.label for t in _templates(start, ())] if word == "exercises" else problems(start)
+            )
+        else:
+            labels.append(find(word if "." in word else f"{start}.{word}").label)
+    if not labels:
+        raise ValueError("--problems is empty. Give labels such as 1,P3, or the word bank.")
+    return list(dict.fromkeys(labels))
+
+
+def _templates(start: str, labels: Sequence[str]) -> list[Exercise]:
     if start not in LESSONS:
-        raise ValueError(f"{lesson!r} has no exercises. Name one of: {', '.join(LESSONS)}.")
+        raise ValueError(f"{start!r} has no exercises. Name one of: {', '.join(LESSONS)}.")
+    own = exercises_of(start)
+    return [own.get(label) or find(label) for label in labels or own]
+
+
+def source_notebook(lesson: str, seed: int, labels: Sequence[str] = ()) -> NotebookNode:
+    """The teacher's version, with solutions and hidden tests. It does not hold the seed.
+
+    Without `labels`, it has the lesson's own exercises.
+    """
+    start = contents.label_of(contents.find_lesson(lesson))
     subject = f"lesson {start}" if start.isdigit() else f"the {start.title()} case"
     cells = [
         _cell("instructions", new_markdown_cell(_INSTRUCTIONS.format(subject=subject))),
         _cell("imports", new_code_cell(_IMPORTS)),
     ]
-    for label, exercise in exercises_of(start).items():
-        problem, name = exercise.pose(seed), label.replace(".", "-")
+    for exercise in _templates(start, labels):
+        problem, name = exercise.pose(seed), exercise.label.replace(".", "-")
         cells += [
             _cell(f"question-{name}", new_markdown_cell(exercise.question_markdown(problem))),
             _cell(f"answer-{name}", new_code_cell(_solution(problem)), solution=True, locked=False),

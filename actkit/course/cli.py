@@ -94,6 +94,11 @@ def _parser() -> argparse.ArgumentParser:
     numbers.add_argument(
         "--seed", metavar="N", type=int, help="one source notebook, for nbgrader's own commands"
     )
+    assign.add_argument(
+        "--problems",
+        metavar="LIST",
+        help='labels such as 1,2,P3,03.P7, or "bank" for the whole workbook (default: exercises)',
+    )
     assign.add_argument("folder", metavar="DIR", type=Path, help="such as week3")
     command("exam", None, "Write exam papers or problem sheets, with marking schemes")
     grade = command("grade", _grade, "Mark DIR/submitted, and write DIR/grades.csv", _RUNS_CODE)
@@ -166,11 +171,12 @@ def _data(options: argparse.Namespace) -> None:
 
 
 def _assign(options: argparse.Namespace) -> None:
-    if options.roster is not None:
-        return _hand_out(options)
-    from actkit.course.assignments import write_assignment
+    from actkit.course.assignments import chosen_labels, write_assignment
 
-    path = write_assignment(options.lesson, options.seed, options.folder)
+    labels = [] if options.problems is None else chosen_labels(options.lesson, options.problems)
+    if options.roster is not None:
+        return _hand_out(options, labels)
+    path = write_assignment(options.lesson, options.seed, options.folder, labels)
     print(f"Wrote {path}. It holds the solutions: give students what nbgrader generates from it.")
     if options.seed < _LONG_SEED:
         fresh = 2**127 + secrets.randbits(127)
@@ -181,11 +187,11 @@ def _assign(options: argparse.Namespace) -> None:
         )
 
 
-def _hand_out(options: argparse.Namespace) -> None:
+def _hand_out(options: argparse.Namespace, labels: Sequence[str]) -> None:
     from actkit.course.classwork.folder import hand_out
     from actkit.course.classwork.roster import folder_name, read_roster
 
-    folder = hand_out(options.lesson, read_roster(options.roster), options.folder)
+    folder = hand_out(options.lesson, read_roster(options.roster), options.folder, labels)
     print(f"Handouts in {folder.path / 'handout'}: {len(folder.students)}, one for each id.")
     for student in folder.students:
         if folder_name(student) != student:
@@ -201,6 +207,7 @@ def _grade(options: argparse.Namespace) -> int:
     if find_spec("nbgrader") is None:
         raise ValueError('Marking needs nbgrader. Install it with: pip install "nbgrader>=0.9.5"')
     from actkit.course.classwork import grading
+    from actkit.course.classwork.results import GRADES
 
     print(_RUNS_CODE, flush=True)
     grades = grading.grade_class(folder, timeout=options.timeout, jobs=options.jobs)
@@ -208,8 +215,9 @@ def _grade(options: argparse.Namespace) -> int:
     lines += [f"submitted/{name}: Not on the roster." for name in grading.strangers(folder)]
     for line in lines:
         print("".join(letter if letter.isprintable() else "?" for letter in line))
-    print(f"Wrote {folder.path / grading.GRADES}, and each student's page in feedback/.")
-    return 0 if all(grade.marks for grade in grades) else 1
+    pages = sum(grade.page is not None for grade in grades)
+    print(f"Wrote {folder.path / GRADES}, and {pages} of {len(grades)} pages in feedback/.")
+    return 1 if any(grade.failed for grade in grades) else 0
 
 
 def _site(options: argparse.Namespace) -> None:

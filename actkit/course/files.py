@@ -2,8 +2,8 @@
 
 import os
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 
@@ -28,6 +28,14 @@ def replace(path: Path, content: bytes, expected: bytes | None = None) -> bool:
             return False
         draft.replace(path)
     return True
+
+
+def replace_all(contents: Mapping[Path, bytes]) -> None:
+    """Write over several files, in order. None is touched until there is room for them all."""
+    with ExitStack() as stack:
+        drafts = [stack.enter_context(_draft(path, new, 0o666)) for path, new in contents.items()]
+        for path, draft in zip(contents, drafts, strict=True):
+            draft.replace(path)
 
 
 @contextmanager

@@ -2,16 +2,19 @@
 
 import copy
 import csv
+import errno
 import json
+import os
 import re
+import tempfile
 from types import SimpleNamespace
 
 import nbformat
 import pytest
-from nbformat.v4 import new_code_cell
+from nbformat.v4 import new_code_cell, new_markdown_cell
 
-from actkit.course import assignments
-from actkit.course.classwork import submission
+from actkit.course import assignments, files
+from actkit.course.classwork import results, submission
 from actkit.course.classwork.folder import SECRET, ClassFolder, hand_out
 from actkit.course.classwork.roster import read_roster
 from actkit.course.cli import main
@@ -77,7 +80,13 @@ def test_each_student_has_numbers_of_their_own_and_a_late_one_changes_nobodys(tm
     assert (tmp_path / "next" / SECRET).read_bytes().strip() != secret
 
 
-@pytest.mark.parametrize("text", ["id\n007\n010\n", "name;Id\nŁ;007\nB;010\n"])
+@pytest.mark.parametrize(
+    "text",
+    ["id\n007\n010\n", "name;Id\nŁ;007\nB;010\n", "sep=,\nname,id\nA,007\nB,010\n",
+     "Class of 2027\nname,id\nA,007\nB,010\n", "Class of 2027\n\nid\n007\n010\n",
+     "Student,Student,Mark\nName,ID,May\nA,007,61\nB,010,70\n",
+     "id,Mark,\n,May,June\n007,61,50\n010,70,55\n", "id,born\n007,03/04/2005\n010,05/06/2005\n"],
+)  # fmt: skip
 def test_ids_are_read_as_written(tmp_path, text):
     (tmp_path / "roster.csv").write_text(text, encoding="utf-8-sig")
     assert read_roster(tmp_path / "roster.csv") == ["007", "010"]
@@ -139,9 +148,9 @@ def answer_in_a_copy_below_the_test(cells):
     ("change", "problem"),
     [
         (lambda cells: None, ""),
-        (copy_a_blank_answer, "Copied: answer 00.1."),
-        (answer_in_a_copy_below_the_test, "Copied: answer 00.1."),
-        (lambda cells: cells.insert(8, cells[3]), "Copied: answer 00.1."),
+        (copy_a_blank_answer, "This cell appears twice: answer 00.1."),
+        (answer_in_a_copy_below_the_test, "This cell appears twice: answer 00.1."),
+        (lambda cells: cells.insert(8, cells[3]), "This cell appears twice: answer 00.1."),
         (lambda cells: cells.insert(5, new_code_cell("answer = 'scratch'")), ""),
         (lambda cells: cells.pop(4), "Deleted: test 00.1."),
         (lambda cells: cells.pop(5), "Deleted: question 00.2."),
@@ -176,10 +185,24 @@ def muddle(cells):
     cells[9].source = "import warnings\ndef square(x):\n    warnings.warn('mind')\n    return x * x"
 
 
+def answer_elsewhere(cells):
+    right = cells[3].source
+    cells[3].source = cells[6].source = "answer = None\nraise NotImplementedError()"
+    cells.insert(8, new_markdown_cell("The answer is (a)."))
+    cells.insert(5, new_code_cell(right))
+
+
+def slip(cells):
+    cells[3].source = "answer = 1"
+    cells[6].source += "\nanswer = 'a' if answer == 'b' else 'b'"
+    cells[9].source = "def square(x):\n    raise NotImplementedError()\n    return x * x"
+
+
+INTERACT = "import ipywidgets\nipywidgets.interact(lambda a=1: print(a))"
 ENDLESS = "while True:\n    try:\n        display('again')\n    except BaseException:\n        pass"
 # What each student does to a solved notebook, their marks, and what the teacher is told.
 STUDENTS = {
-    "muddled": (muddle, "101", "Copied: answer 00.1. Deleted: answer 00.2."),
+    "muddled": (muddle, "101", "This cell appears twice: answer 00.1. Deleted: answer 00.2."),
     "endless": (write(3, ENDLESS), "011", "A cell of 00.1 ran for over 5 s"),
     "crashes": (write(9, "import os\ndef square(x):\n    os._exit(0)"), "110", "stopped Python"),
     "wrong": (
@@ -187,6 +210,13 @@ STUDENTS = {
         "110",
         "",
     ),
+    "widget": (
+        lambda cells: cells.insert(3, new_code_cell(INTERACT)),
+        "111",
+        "",
+    ),
+    "below": (answer_elsewhere, "001", "where it earns no mark: 00.1, 00.2."),
+    "slips": (slip, "000", "did not set the answer: 00.3."),
     "corrupt": (None, "000", "is corrupt"),
     "missing": (None, "000", "No notebook"),
     "=Łukasz": (lambda cells: None, "111", "renamed; marked mine (1).ipynb"),
@@ -234,6 +264,7 @@ def test_submissions_are_untouched_and_feedback_gives_nothing_away(marked):
     for hidden in ((path / SECRET).read_text().strip(), "np.allclose", "<script>", 'src="http'):
         assert not any(hidden in page for page in pages.values()), hidden
     assert "&lt;script&gt;" in pages["muddled"] and "<math" in pages["muddled"]
+    assert "too low" in pages["slips"] and "Not right. No." in pages["slips"]
     assert "should give" in pages["wrong"] and "x * x" not in pages["wrong"]
 
 
@@ -253,3 +284,104 @@ def test_marking_again_takes_late_work_and_leaves_a_lost_source_unscored(tmp_pat
     assert grades["late"]["score"] == "3" and "second try" in grades["late"]["problem"]
     assert grades["lost"]["score"] == "" and "Not marked" in grades["lost"]["problem"]
     assert "nobody: Not on the roster" in printed and "runs students' code" in printed
+
+
+def hand_in(folder, student, path, wrong=()):
+    notebook = solved(folder, student)
+    for position in wrong:
+        notebook.cells[position].source = "answer = 0\nsquare = abs"
+    path = folder.path / "submitted" / path
+    path.parent.mkdir(exist_ok=True)
+    nbformat.write(notebook, path)
+
+
+@pytest.fixture
+def week(tmp_path):
+    pytest.importorskip("nbgrader", reason="install the extra: actkit[teach]")
+    return hand_out("00", ["a"], tmp_path / "week")
+
+
+def test_the_best_notebook_counts_wherever_it_lies_and_whatever_tmpdir(week, monkeypatch, capsys):
+    long = week.path.parent / ("long" * 25)
+    long.mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(long))
+    hand_in(week, "a", f"a/{NAME}", wrong=[3, 6])
+    hand_in(week, "a", "A (1).ipynb")
+    assert main(["grade", str(week.path)]) == 0
+    row = grades_of(week)["a"]
+    assert row["score"] == "3" and f"{NAME} scored 1, A (1).ipynb scored 3" in row["problem"]
+    assert "Not on the roster" not in capsys.readouterr().out
+
+
+@pytest.fixture
+def graded(week, monkeypatch):
+    """A class with full marks. Kernels are not needed to test what happens to its results."""
+    from actkit.course.classwork import grading
+
+    def run_here(attempts, *settings):
+        return {a.label: float("abs" not in a.code[-1].source) for a in attempts}
+
+    monkeypatch.setattr(grading, "run_attempts", run_here)
+    hand_in(week, "a", f"a/{NAME}")
+    assert main(["grade", str(week.path)]) == 0
+    hand_in(week, "a", f"a/{NAME}", wrong=[3])
+    return week
+
+
+@pytest.mark.parametrize("accident", ["full at once", "full later", "locked", "interrupted"])
+def test_earlier_results_survive_an_accident(graded, monkeypatch, capsys, accident):
+    before, calls, rename = snapshot(graded.path), [], files.Path.replace
+    capsys.readouterr()
+
+    def fsync(file):
+        calls.append(file)
+        if accident == "interrupted" and len(calls) == 3:
+            raise KeyboardInterrupt
+        if len(calls) == {"full at once": 1, "full later": 3}.get(accident):
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    def replace(draft, target):
+        if target.name == "grades.csv":
+            raise PermissionError(errno.EACCES, "In use")
+        return rename(draft, target)
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    if accident == "locked":
+        monkeypatch.setattr(files.Path, "replace", replace)
+    assert main(["grade", str(graded.path)]) != 0
+    after = snapshot(graded.path)
+    after.pop(graded.path / "grades.previous.csv", None)
+    assert after == before and "Wrote" not in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("lost", ["source", "submitted"])
+def test_a_student_who_cannot_be_marked_again_keeps_their_marks(graded, lost):
+    pages = snapshot(graded.path / "feedback")
+    (graded.of("a", lost) / NAME).unlink()
+    for _ in range(2):
+        assert main(["grade", str(graded.path)]) == (lost == "source")
+        row = grades_of(graded)["a"]
+        assert (row["score"], row["00.2"]) == ("3", "1") and "are kept" in row["problem"]
+    assert snapshot(graded.path / "feedback") == pages
+
+
+def test_a_lower_score_is_flagged_and_the_earlier_table_is_kept(graded):
+    table = (graded.path / "grades.csv").read_bytes()
+    assert main(["grade", str(graded.path)]) == 0
+    row = grades_of(graded)["a"]
+    assert row["score"] == "2" and "fallen from 3" in row["problem"]
+    assert (graded.path / "grades.previous.csv").read_bytes() == table
+
+
+def test_a_late_student_gets_the_labels_that_the_others_got(tmp_path):
+    hand_out("00", ["a"], tmp_path, ["00.3", "00.1"])
+    assert submission.labels(hand_out("00", ["b"], tmp_path).source("b")) == ["00.3", "00.1"]
+    with pytest.raises(ValueError, match="--problems"):
+        hand_out("00", ["c"], tmp_path, ["00.2"])
+
+
+def test_earlier_marks_are_found_after_a_spreadsheet_has_saved_them(tmp_path):
+    folder = hand_out("00", ["007"], tmp_path)
+    (tmp_path / "grades.csv").write_text("id;score;out_of;0.1;0.2;problem\n7;1,5;2;1;0,5;\n")
+    (grade,) = results.record(folder, [results.Grade("007", {}, [], failed=True)])
+    assert grade.marks == {"00.1": 1, "00.2": 0.5}

@@ -4,12 +4,10 @@ import re
 from collections.abc import Mapping, Sequence
 from html import escape
 
-from markdown_it import MarkdownIt
-from mdit_py_plugins.dollarmath import dollarmath_plugin
 from nbformat import NotebookNode
 
 from actkit.course.classwork.submission import Attempt
-from actkit.course.mathml import as_mathml
+from actkit.course.mathml import markdown_as_html
 
 _PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -29,11 +27,6 @@ img {{ max-width: 100%; }}
 </html>
 """
 _LONGEST_TEXT = 5000
-_MARKDOWN = (
-    MarkdownIt("commonmark", {"html": False})
-    .enable("table")
-    .use(dollarmath_plugin, renderer=lambda tex, how: as_mathml(tex, block=how["display_mode"]))
-)
 
 
 def feedback_page(
@@ -44,10 +37,12 @@ def feedback_page(
     parts += [f"<p>{escape(problem)}</p>" for problem in problems]
     for attempt in attempts:
         mark = marks[attempt.label]
-        verdict = " ".join(["Correct." if mark else "No mark.", *map(_error, attempt.test.outputs)])
+        verdict = " ".join(
+            ["Correct." if mark else "Not right.", *map(_error, attempt.test.outputs)]
+        )
         parts += [
             f'<section class="{"right" if mark else "wrong"}">',
-            _MARKDOWN.render(attempt.question),
+            markdown_as_html(attempt.question),
             *map(_code, attempt.code),
             f"<p><b>{mark:g} of 1.</b> {escape(verdict)}</p></section>",
         ]

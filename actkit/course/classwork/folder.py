@@ -10,6 +10,7 @@ from pathlib import Path
 import nbformat
 
 from actkit.course import assignments, files
+from actkit.course.classwork import submission
 from actkit.course.classwork.roster import check_distinct, folder_name
 
 RECORD, SECRET = "class.json", "secret.txt"
@@ -53,12 +54,24 @@ class ClassFolder:
         return nbformat.read(self.of(student, "source") / self.notebook, as_version=4)
 
 
-def hand_out(lesson: str, roster: Sequence[str], path: Path) -> ClassFolder:
-    """Write a handout for each student who has none. Those from earlier rosters keep theirs."""
+def hand_out(
+    lesson: str, roster: Sequence[str], path: Path, labels: Sequence[str] = ()
+) -> ClassFolder:
+    """Write a handout for each student who has none. Those from earlier rosters keep theirs.
+
+    A student who joins late gets the labels that the others got.
+    """
     path, notebook = path.expanduser().absolute(), assignments.file_name(lesson)
     earlier = ClassFolder.open(path) if (path / RECORD).exists() else None
     if earlier and earlier.notebook != notebook:
         raise ValueError(f"{path} holds {earlier.notebook}. Name another folder for {notebook}.")
+    if already := _labels_set(path, notebook):
+        if labels and list(labels) != already:
+            raise ValueError(
+                f"The handouts in {path} have {', '.join(already)}. Leave out --problems to add "
+                "students, or name another folder."
+            )
+        labels = already
     check_distinct(roster)
     students = list(dict.fromkeys([*(earlier.students if earlier else ()), *roster]))
     check_distinct(students)
@@ -67,13 +80,19 @@ def hand_out(lesson: str, roster: Sequence[str], path: Path) -> ClassFolder:
         source = folder.of(student, "source") / notebook
         if not source.exists():
             seed = int.from_bytes(hmac.digest(secret, f"{notebook}/{student}".encode(), "sha256"))
-            files.create(source, assignments.as_bytes(assignments.source_notebook(lesson, seed)))
+            questions = assignments.source_notebook(lesson, seed, labels)
+            files.create(source, assignments.as_bytes(questions))
         handout = assignments.student_version(folder.source(student))
         files.create(folder.of(student, "handout") / notebook, assignments.as_bytes(handout))
     (path / "submitted").mkdir(exist_ok=True)
     record = {"format": _RECORD_FORMAT, "notebook": notebook, "students": students}
     files.replace(path / RECORD, json.dumps(record, indent=1).encode())
     return folder
+
+
+def _labels_set(path: Path, notebook: str) -> list[str]:
+    first = min((path / "source").glob(f"*/{notebook}"), default=None)
+    return submission.labels(nbformat.read(first, as_version=4)) if first else []
 
 
 def _secret(path: Path) -> bytes:

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from actkit import arguments, datasets
+from actkit.doubts import collect_doubts
 
 # What some system forbids in a folder's name, or hides or drops at either end of one.
 _UNSAFE = re.compile(
@@ -13,18 +14,14 @@ _UNSAFE = re.compile(
     re.IGNORECASE,
 )
 _LONGEST_NAME = 120
+_LAST_HEADER_ROW = 10
+# Only the ids are used, so it does not matter how a date or a number beside them is read.
+_ANY_READING: dict = {"decimal": ".", "day_first": True, "day_numbers": "none"}
 
 
 def read_roster(path: Path) -> list[str]:
     """The `id` column of a table, as it is written."""
-    # With trim=False, a student whose row looks like a note or a total keeps their place.
-    options: dict = {"header_row": 1, "trim": False, "quiet": True}
-    names = list(datasets.read_table(path, **options).columns)
-    column = next((name for name in names if arguments.fold(name) == "id"), None)
-    if column is None:
-        raise ValueError(f"--roster {path} has the columns {names}. Head the students' ids `id`.")
-    ids = datasets.read_table(path, text=[column], **options)[column].fillna("").astype(str)
-    students = [student.strip() for student in ids]
+    students = _ids(path)
     if not students:
         raise ValueError(f"--roster {path} lists nobody. Give it a row for each student.")
     if "" in students:
@@ -33,6 +30,42 @@ def read_roster(path: Path) -> list[str]:
             "remove the row."
         )
     return students
+
+
+def _ids(path: Path) -> list[str]:
+    """Take the header from the first line, or where the reader finds it, or from the next lines."""
+    found: list[list[str]] = []
+    names: list[str] = []
+    refusals = []
+    for header_row in (1, None, *range(2, _LAST_HEADER_ROW + 1)):
+        # With trim=False, a student whose row looks like a note or a total keeps their place.
+        options: dict = {"header_row": header_row, "trim": False, "quiet": True}
+        try:
+            with collect_doubts():  # about columns that are not used
+                table = datasets.read_table(path, **options, **_ANY_READING)
+                if header_row in (1, None):
+                    names = list(table.columns)
+                if (column := _id_column(list(table.columns))) is None:
+                    continue
+                ids = datasets.read_table(path, text=[column], **options, **_ANY_READING)[column]
+        except ValueError as refusal:
+            refusals.append(refusal)
+            continue
+        found.append([student.strip() for student in ids.fillna("").astype(str)])
+        if "" not in found[-1][:1]:  # else it may be the second row of the header
+            return found[-1]
+    if found:
+        return found[0]
+    if not names:
+        raise refusals[0]
+    raise ValueError(f"--roster {path} has the columns {names}. Head the students' ids `id`.")
+
+
+def _id_column(names: list[str]) -> str | None:
+    """The column `id`, or else the only one such as `Student ID`, as two header rows give."""
+    exact = [name for name in names if arguments.fold(name) == "id"]
+    longer = [name for name in names if len(names) > 1 and re.fullmatch(r"(?i)\w+[ _]id", name)]
+    return exact[0] if exact else longer[0] if len(longer) == 1 else None
 
 
 def check_distinct(students: Iterable[str]) -> None:

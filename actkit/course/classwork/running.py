@@ -20,6 +20,7 @@ from nbgrader.utils import determine_grade
 from actkit.course.classwork.submission import Attempt
 
 _MOST_OUTPUTS, _LONGEST_TEXT = 30, 5000
+_LONGEST_TMPDIR = 70  # the path of a socket may have about 100 bytes
 # exit() stops a kernel a moment later, which would put the blame on the next cell.
 _IGNORE_EXIT = "get_ipython().ask_exit = lambda: None"
 _QUIET = logging.Logger(__name__, level=logging.CRITICAL)
@@ -27,12 +28,13 @@ _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 
 
 def run_attempts(
-    attempts: Sequence[Attempt], folder: Path, timeout: int, problems: list[str]
+    attempts: Sequence[Attempt], folder: Path | None, timeout: int, problems: list[str]
 ) -> dict[str, float]:
     """Fill in each cell's outputs, and return each exercise's mark.
 
-    A cell that hangs or kills the kernel may not be open to an interrupt. So the kernel is
-    thrown away, and the notebook is run again without that cell.
+    The code runs in a copy of `folder`, or in an empty folder if that is None.
+    A cell that hangs or kills the kernel may not be open to an interrupt.
+    So the kernel is thrown away, and the notebook is run again without that cell.
     """
     owners = {cell.id: a.label for a in attempts for cell in [*a.code, a.test]}
     cells = [c for a in attempts for c in [*a.code, a.test, new_code_cell("answer = None")]]
@@ -52,12 +54,18 @@ def _mark(test: NotebookNode) -> float:
     return determine_grade(test)[0]
 
 
-def _run(cells: list[NotebookNode], folder: Path, timeout: int) -> tuple[NotebookNode, str] | None:
+def _run(
+    cells: list[NotebookNode], folder: Path | None, timeout: int
+) -> tuple[NotebookNode, str] | None:
     """Return the cell at which the run broke off, and why."""
-    with tempfile.TemporaryDirectory(prefix="actkit-", ignore_cleanup_errors=True) as scratch:
+    too_long = os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > _LONGEST_TMPDIR
+    with _scratch() as scratch, _scratch("/tmp" if too_long else None) as sockets:
         work = Path(scratch) / "work"
-        shutil.copytree(folder, work, ignore=_links, copy_function=shutil.copyfile)
-        runner = _Runner(Path(scratch), timeout)
+        if folder is None:
+            work.mkdir()
+        else:
+            shutil.copytree(folder, work, ignore=_links, copy_function=shutil.copyfile)
+        runner = _Runner(Path(scratch), Path(sockets), timeout)
         notebook = new_notebook()
         notebook.cells = [new_code_cell(_IGNORE_EXIT), *cells]
         try:
@@ -67,6 +75,10 @@ def _run(cells: list[NotebookNode], folder: Path, timeout: int) -> tuple[Noteboo
         except DeadKernelError:
             return runner.running, "stopped Python"
     return None
+
+
+def _scratch(parent: str | None = None) -> tempfile.TemporaryDirectory[str]:
+    return tempfile.TemporaryDirectory(prefix="actkit-", dir=parent, ignore_cleanup_errors=True)
 
 
 def _links(folder: str, names: list[str]) -> list[str]:
@@ -79,20 +91,23 @@ class _Runner(Execute):
 
     running: NotebookNode
 
-    def __init__(self, scratch: Path, timeout: int) -> None:
+    def __init__(self, scratch: Path, sockets: Path, timeout: int) -> None:
         super().__init__(
             timeout=timeout, interrupt_on_timeout=False, raise_on_iopub_timeout=False,
             iopub_timeout=timeout, startup_timeout=120, shutdown_kernel="immediate",
             kernel_name="python3", record_timing=False, store_widget_state=False, log=_QUIET,
         )  # fmt: skip
-        self._scratch, self._deadline = scratch, 0.0
+        self._scratch, self._sockets, self._deadline = scratch, sockets, 0.0
+
+    def handle_comm_msg(self, outs: list, msg: dict, cell_index: int) -> None:
+        """Ignore widgets. Whatever is printed inside one becomes the cell's own output."""
 
     def create_kernel_manager(self) -> Any:
         # With no folder to search, "python3" is the interpreter that runs this.
         specs = KernelSpecManager(kernel_dirs=[])
         self.km = self.kernel_manager_class(kernel_spec_manager=specs, log=_QUIET)
         if os.name == "posix":  # kernels that start together can pick the same TCP port
-            self.km.transport, self.km.ip = "ipc", str(self._scratch / "kernel")
+            self.km.transport, self.km.ip = "ipc", str(self._sockets / "kernel")
         return self.km
 
     async def async_start_new_kernel(self, **options: Any) -> None:
