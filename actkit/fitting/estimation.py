@@ -44,6 +44,7 @@ def prepare(
         offset = read_offset(offset, table, len(observations), observations.index)
         if formula is None:
             formula, table = "1", pd.DataFrame(index=range(len(observations)))
+    model = model.with_start(observations)
     if formula is not None:
         model = model.with_formulas(formula, table, penalty, offset)
     elif penalty is not None:

@@ -93,7 +93,7 @@ class Fit(Result):
     @property
     def n_params(self) -> int:
         """The number of parameters estimated."""
-        return self._optimum.point.size + self._model.finds_trials
+        return self._optimum.point.size + self._model.finds_trials + self._model.found_start
 
     @cached_property
     def converged(self) -> bool:
@@ -265,7 +265,7 @@ class Fit(Result):
 
     @property
     def _size(self) -> float:
-        return self._optimum.effective_size + self._model.finds_trials
+        return self._optimum.effective_size + self.n_params - self._optimum.point.size
 
     def _ranges(self) -> Mapping[str, tuple[float, float]]:
         return {name: (link.low, link.high) for name, link in self._estimates.links.items()}

@@ -36,6 +36,7 @@ class Model:
     formulas: tuple[Formula, ...] = ()
     errors: str = "model"
     penalty: Mapping[str, float] = field(default_factory=dict)
+    found_start: bool = False  # whether the family's lowest value was estimated
 
     @property
     def name(self) -> str:
@@ -100,6 +101,20 @@ class Model:
         formulas.sort(key=lambda each: list(family.links).index(each.parameter))
         return replace(self, parametrisation=family, formulas=tuple(formulas), penalty=strengths)
 
+    def with_start(self, data: Observations) -> "Model":
+        """If the lowest value is unknown, take the truncation point, or else the smallest loss."""
+        name, floor = self.parametrisation.start, float(data.truncation.min())
+        if self.parametrisation.lowest < np.inf:
+            return self
+        start = floor if floor > 0 else float(data.interval[0].min())
+        if start <= 0:
+            raise ValueError(
+                f"{self.name} describes only losses above its {name}, and data goes down to "
+                f'{start:g}. Pass the large losses alone, with fixed={{"{name}": ...}}.'
+            )
+        known = specify(self.family, None, {**self.fixed, name: start})
+        return replace(known, formulas=self.formulas, found_start=not floor > 0)
+
     def check_range(self, data: Observations) -> None:
         """Refuse data that the family cannot describe, naming the rows by their labels."""
         family, x = self.parametrisation, data.values
@@ -127,12 +142,13 @@ class Model:
         if lowest == -np.inf:
             return
         top = np.where(data.exact | data.censored, x, data.interval[1]) if data.binned else x
-        if self.family is families.GPD:
+        if family.start:
             if top.max() <= lowest:
                 raise ValueError(
-                    f"threshold is {lowest:g}, and the largest value is only {x.max():g}. Lower it."
+                    f"{family.start} is {lowest:g}, and the largest value is only {x.max():g}. "
+                    "Lower it."
                 )
-            cure = f"A GPD describes only the values above it: pass data[data > {lowest:g}]."
+            cure = f"A {self.name} describes only values above it: pass data[data > {lowest:g}]."
             bad = np.where(data.exact | data.censored, top < lowest, top <= lowest)
             refuse(bad, f"lies below the threshold {lowest:g}", cure)
             return
@@ -202,9 +218,7 @@ class Model:
             least = max(least, unknown + sum(f.constant.size - 1 for f in self.formulas) - shrunk)
         if known < least:
             kind = "uncensored values" if data.censored.any() else "values"
-            cure = (
-                "Lower the threshold" if self.family is families.GPD else "Choose a simpler family"
-            )
+            cure = "Lower the threshold" if family.start else "Choose a simpler family"
             raise ValueError(
                 f"data has too few {kind} for {self.name}: {known}, where at least {least} "
                 f"are needed. {cure}, or bring more data."

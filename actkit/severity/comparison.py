@@ -91,6 +91,7 @@ def compare(
         rounded_to=rounded_to,
         right_truncation=right_truncation,
     )
+    models = tuple(model.with_start(observations) for model in models)
     for model in models:
         model.check_range(observations)
     rows, refusals, fits = [], [], []
