@@ -131,7 +131,7 @@ class Company(display.Shown):
         return (*endless, *(self._years.total.notes if self._years else ()))
 
     def allocate(self, level: float = 0.99, method: str = "euler") -> pd.DataFrame:
-        """Return each line's `mean`, its `standalone` TVaR, and its `allocated` share of the total's.
+        """Return each line's `mean`, its `standalone` TVaR, and its `allocated` share of TVaR.
 
         "euler" is the line's mean in the company's worst years. "proportional" shares the TVaR in
         proportion to the standalone figures, and "marginal" in proportion to the fall in TVaR if
@@ -152,7 +152,9 @@ class Company(display.Shown):
             if self._years:
                 errors = [self.total._stderr(row) for row in terms]
                 columns["stderr"] = np.where(endless, np.nan, errors)
-        table = pd.DataFrame(columns, index=pd.Index(list(self._risks), name="line"))
+        table = pd.DataFrame(
+            columns, index=pd.Index(list(self._risks), name="line", tupleize_cols=False)
+        )
         warn(*{doubt.code: doubt for doubt in [*_imprecise(table), *doubts[::-1]]}.values())
         return table
 
@@ -168,7 +170,7 @@ class Company(display.Shown):
         beyond = (total > var) & ~at_var
         b = (1 - p - chance @ beyond) / (chance @ at_var)
         worst = (beyond + b * at_var) / (1 - p)
-        # An error in VaR swaps years near it in or out, so a year counts by how it differs from them.
+        # An error in VaR swaps years near it in or out, so only differences from them count.
         near = chance * ((total >= low) & (total <= high))
         usual = x @ near / near.sum()
         return x @ (chance * worst), ((row - m) * worst for row, m in zip(x, usual, strict=True))

@@ -18,7 +18,7 @@ YEARS = 8000
 
 
 def explore() -> Explorer:
-    """Join three simulated lines, each with a mean of 100, by a copula, and share out their TVaR."""
+    """Join three simulated lines of mean 100 by a copula, and share out their TVaR."""
     names = {"Gumbel": "Gumbel", "Normal": "Normal", "t, with 4 degrees of freedom": "StudentT"}
     controls = {
         "family": Choice("Copula", names | {"Clayton": "Clayton", "Frank": "Frank"}),
@@ -55,9 +55,10 @@ def _draw(axes: Sequence[Axes], family: str, tau: float, alpha: float, level: fl
     right.set_xticks(places, list(lines))
     right.set_ylim(0, 1.3 * table["standalone"].max())
     finish(right, "Line", "TVaR (millions)", "Capital by line", legend="upper left")
+    error = company.total.tvar_stderr(level)
     total, alone = table["allocated"].sum(), table["standalone"].sum()
     return (
-        f"The total's TVaR is {total:,.0f} (standard error {company.total.tvar_stderr(level):,.0f}), "
+        f"The total's TVaR is {total:,.0f} (standard error {error:,.0f}), "
         f"against {alone:,.0f} for the lines alone: a saving of {max(1 - total / alone, 0):.0%}. "
         f"Motor and fire are both in their worst tenth in {both.sum()} of the 1,000 years. "
         "Independence would give about 10."

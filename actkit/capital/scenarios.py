@@ -37,7 +37,7 @@ _SMALLEST = 1e-90
 
 
 class Years(NamedTuple):
-    """`amounts` has a row for each line. `sources` gives the scenario of each line that is a sample."""
+    """`amounts` has a row for each line. `sources` has the scenarios of each sample."""
 
     amounts: Floats
     sources: dict[int, Any]

@@ -14,7 +14,7 @@ _HANDMADE = 10  # fewer values than this are a worked example, and have no sampl
 
 
 class Batched(Sampling):
-    """Years in independent batches of `size`. `samples` pairs a sample with its scenario in each."""
+    """Years in independent batches of `size`. `samples` has each sample and its scenarios."""
 
     size: int
     samples: list[tuple[SimulatedDistribution, Any]]

@@ -5,7 +5,7 @@ replaces each F_j(x_j) by rank / (n + 1) and maximises the sum of ln c alone.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
@@ -19,6 +19,7 @@ from actkit.copulas.reading import doubts_about_ties, read_censored, read_column
 from actkit.distributions import Distribution
 from actkit.doubts import Doubt, warn
 from actkit.fitting import Fit, Result, Surface, fit_quietly, maximise, positive_inverse
+from actkit.storage import ROWS
 
 
 def fit(
@@ -146,7 +147,7 @@ class CopulaFit(Result):
     n: int
     converged: bool
     notes: tuple[Doubt, ...]
-    _rows: _Rows | None = None
+    _rows: _Rows | None = field(default=None, metadata=ROWS)
 
     @cached_property
     def copula(self) -> Copula:

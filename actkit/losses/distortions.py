@@ -73,9 +73,9 @@ def few_scenario_doubts(loss: SimulatedDistribution, share: float, most: float) 
     if loss.n < 30 or not share > most or loss.pmf(loss.support[1]) * loss.n > 4.5:
         return []  # a worked example, a light tail, or a limit that is reached again and again
     sentence = (
-        f"The five largest of the {loss.n:,} values make {share:.0%} of this measure. Larger losses "
-        "that are not in the sample would add to it, so it is probably too low, and the true "
-        "value may be infinite. Use a fitted distribution or ak.compound, or set a limit."
+        f"The five largest of the {loss.n:,} values make {share:.0%} of this measure. Larger "
+        "losses that are not in the sample would add to it, so it is probably too low, and the "
+        "true value may be infinite. Use a fitted distribution or ak.compound, or set a limit."
     )
     return [Doubt("few_scenarios", sentence)]
 

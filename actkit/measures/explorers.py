@@ -45,10 +45,11 @@ def _draw(axes: Sequence[Axes], kind: str, strength: float, alpha: float) -> str
     left.fill_between(
         x, loss.sf(x), g(loss.sf(x)), color=ORANGE, lw=0, label="Loading: up to g(S(x))"
     )
-    left.set(xlim=(0, 100), ylim=(0, 1.02))
+    left.set(xlim=(0, 100), ylim=(0, 1.3), yticks=[0, 0.5, 1])
     finish(left, "Loss x (millions)", "Probability", "The premium is an area", legend="upper right")
     names = [f"{a}-{b}" for a, b in zip(EDGES, EDGES[1:], strict=False)]
-    bars = right.bar(names, multiples, color=ORANGE)
+    bars = right.bar(range(len(names)), multiples, color=ORANGE)
+    right.set_xticks(range(len(names)), names, fontsize="small")
     right.bar_label(bars, [readable(multiple) for multiple in multiples])
     right.axhline(1, color=GREY, lw=1)
     right.set_ylim(0, 1.15 * max(multiples))

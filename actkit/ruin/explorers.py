@@ -55,7 +55,7 @@ def _draw(
     left.add_collection(LineCollection(ruined, colors=RED, linewidths=1))
     left.axhline(0, color=INK, lw=1)
     left.set(xlim=(0, YEARS), ylim=(-8, max(points[:, 1].max(), 10)))
-    finish(left, "Years", "Surplus (mean claims)", f"{PATHS} simulated paths, red if ruined")
+    finish(left, "Years", "Surplus (mean claims)", f"{PATHS} simulated paths, coloured if ruined")
     here = psi[capitals == capital][0]
     right.semilogy(capitals, psi.clip(1e-300), color=BLUE, label="Exact")
     if r:

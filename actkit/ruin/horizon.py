@@ -83,7 +83,7 @@ def _inverted(falls: "_Falls", premium: float, capitals: Floats) -> tuple[Floats
 
 
 class _Falls:
-    """T(y) for a claim that is moved to a grid, keeping its mean. S(x) is then flat in each cell."""
+    """T(y) for a claim that is moved to a grid, keeping its mean, so that S(x) is in steps."""
 
     def __init__(self, size: Distribution, rate: float, step: float, cells: int, reach: float):
         self.rate, self.step, self.cells = rate, step, cells

@@ -74,7 +74,8 @@ def refined(on_grid: OnGrid, capitals: Floats, noise: float) -> Floats:
         if (rough_ones := ~(change <= 5 * TOLERANCE * np.abs(best)) & unsettled).any():
             sentence = (
                 f"The probability of ruin from a capital of {u[rough_ones][0]:,.6g} still changed "
-                f"by {abs(change / best)[rough_ones][0]:.2%} on the finest grid, so it is approximate."
+                f"by {abs(change / best)[rough_ones][0]:.2%} on the finest grid, so it is "
+                "approximate."
             )
             warn(Doubt("coarse_grid", sentence))
         result[band], waiting[band] = np.clip(best, 0, 1), False

@@ -68,7 +68,9 @@ def test_normal_lines_under_a_labelled_normal_copula():
     # A lognormal with a tiny sigma is normal, so a share is its covariance with the total.
     sd, names = np.array([1.0, 2, 4]), list("abc")
     rho = pd.DataFrame([[1, 0.7, -0.2], [0.7, 1, 0.1], [-0.2, 0.1, 1]], names, names)
-    lines = {name: ak.Lognormal(math.log(1e4), s / 1e4) - 1e4 for name, s in zip(names, sd)}
+    lines = {
+        name: ak.Lognormal(math.log(1e4), s / 1e4) - 1e4 for name, s in zip(names, sd, strict=True)
+    }
     covariances = sd * (rho @ sd)
     tail = math.exp(-(special.ndtri(0.99) ** 2) / 2) / math.sqrt(2 * math.pi) / 0.01
     table = combine(dict(reversed(lines.items())), Normal(rho), rng=1).allocate()
@@ -159,7 +161,7 @@ def test_every_kind_of_line(copula):
     assert table["allocated"].between(table["mean"], table["standalone"]).all()
     assert "credit" in company._repr_html_()
     with pytest.raises(ValueError, match="'net' is not"):
-        company.losses
+        _ = company.losses
 
 
 @pytest.mark.parametrize("copula", [None, Gumbel(2)], ids=str)

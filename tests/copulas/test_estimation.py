@@ -94,3 +94,17 @@ def test_intervals_by_ranks_cover(truth):
     covered = np.mean([row["lower"] < value < row["upper"] for row in rows])
     print(truth, covered)
     assert 0.92 <= covered <= 0.98
+
+
+@pytest.mark.parametrize("rows", [False, True])
+def test_a_saved_fit_gives_the_same_figures_and_propagates(joint, rows, tmp_path):
+    for found in joint, fit(PAIR.iloc[::10], Normal):
+        found.save(tmp_path / "copula.json", rows=rows)
+        again = ak.load(tmp_path / "copula.json")
+        assert again.summary().to_numpy() == pytest.approx(found.summary().to_numpy(), rel=1e-6)
+        assert repr((again, again.copula, again.margins)) == repr(
+            (found, found.copula, found.margins)
+        )
+        drawn = ak.propagate(lambda f: f.copula.kendall_tau(), again, method="normal", n=100, rng=1)
+        low, high = drawn.interval()
+        assert low < found.copula.kendall_tau() < high

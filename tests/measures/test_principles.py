@@ -19,12 +19,24 @@ from tests.doubting import doubted
 
 YEAR = ak.compound(ak.Poisson(5), ak.Lognormal(0, 0.7))
 LOSSES = [
-    ak.Gamma(0.2, 1e-6), ak.Gamma(1e6, 1), ak.Pareto(1.05, 1e9), ak.Weibull(0.3, 1), ak.GEV(0, 1, 0),
-    ak.GPD(1, -0.5), ak.Poisson(3), ak.NegativeBinomial(2, 400), ak.Tweedie(10, 2, 1.5), YEAR,
-    ak.Burr(2, 1.5, 10), ak.Gamma(2, 1) + ak.Pareto(3, 1), 2 * ak.Exponential(1) - 5,
-    ak.Coverage(2, 9, franchise=True).per_loss(ak.Pareto(0.5, 1)), ak.Coverage(5, 12).per_loss(YEAR),
-    ak.GridDistribution(100, [0.9, 0.08, 0.02]), ak.GridDistribution(1, [1]),
-]  # fmt: skip
+    ak.Gamma(0.2, 1e-6),
+    ak.Gamma(1e6, 1),
+    ak.Pareto(1.05, 1e9),
+    ak.Weibull(0.3, 1),
+    ak.GEV(0, 1, 0),
+    ak.GPD(1, -0.5),
+    ak.Poisson(3),
+    ak.NegativeBinomial(2, 400),
+    ak.Tweedie(10, 2, 1.5),
+    YEAR,
+    ak.Burr(2, 1.5, 10),
+    ak.Gamma(2, 1) + ak.Pareto(3, 1),
+    2 * ak.Exponential(1) - 5,
+    ak.Coverage(2, 9, franchise=True).per_loss(ak.Pareto(0.5, 1)),
+    ak.Coverage(5, 12).per_loss(YEAR),
+    ak.GridDistribution(100, [0.9, 0.08, 0.02]),
+    ak.GridDistribution(1, [1]),
+]
 
 
 @pytest.mark.parametrize("loss", LOSSES, ids=lambda loss: type(loss).__name__)

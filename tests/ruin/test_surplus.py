@@ -1,4 +1,5 @@
 import math
+from itertools import pairwise
 
 import mpmath as mp
 import numpy as np
@@ -64,7 +65,7 @@ def exponential_within(loading, u, claims):
         return math.exp(z - u - (1 + c) * t) * (ive(0, z) - share * ive(2, z))
 
     edges = np.append(0, np.geomspace(1e-3 * claims, claims, 60))
-    return sum(integrate.quad(density, a, b, epsabs=0)[0] for a, b in zip(edges, edges[1:]))
+    return sum(integrate.quad(density, a, b, epsabs=0)[0] for a, b in pairwise(edges))
 
 
 @pytest.mark.parametrize(
