@@ -17,6 +17,7 @@ _REWRITES = [
     (r"\\(begin|end)\{(?:aligned|gathered)\}", r"\\\1{align*}"),
     (r"(?<=\d)\{,\}(?=\d)", r"\\text{,}"),
 ]
+_BARS, _ACCENTS = {"¯", "―", "‾"}, {"^": "ˆ", "~": "˜"}
 _THIN = "0.167em"
 _TIGHT = {"lspace": "0", "rspace": "0"}
 _BEFORE_A_SIGN = set("=≈<>≤≥([{,")
@@ -38,12 +39,19 @@ def as_mathml(latex: str, *, block: bool) -> str:
             element.tag = "merror"
         elif re.fullmatch("[Α-Ω]", element.text):
             element.set("mathvariant", "normal")
-        elif element.tag == "mover" and element[-1].text == "&#x000AF;":
-            element[-1].text = "\u0305"  # the font's macron is a tick; this bar covers the letter
+        elif element.tag == "mover" and html.unescape(element[-1].text or "") in _BARS:
+            # Browsers draw the font's bar as a tick, so draw a border in its place.
+            element.remove(element[-1])
+            element.tag = "mrow"
+            element.set("style", "border-top: 0.05em solid; padding-top: 0.12em")
+        elif element.tag == "mover" and html.unescape(element[-1].text or "") in _ACCENTS:
             element.set("accent", "true")
+            element[-1].text = _ACCENTS[html.unescape(element[-1].text or "")]
+        elif element.tag == "msqrt":
+            element[0].set("style", "padding-top: 0.1em")
         elif element.tag == "mo" and element.text in ("/", ".", "%", "|"):
             element.attrib |= _TIGHT
-    for row in list(formula.iter("mrow")):
+    for row in [*formula.iter("mrow"), *formula.iter("mstyle")]:
         _space_as_tex_does(row)
     for power in formula.iter("msup"):
         if power[-1].text in ("′", "″"):
