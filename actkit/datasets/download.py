@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
-from urllib.parse import quote
+from urllib.parse import quote, urlsplit
 
 from actkit.datasets import transfer
 from actkit.resources import bundled
@@ -133,7 +133,13 @@ def _obtain(file: RemoteFile, bar: Any, given_up: dict[str, str]) -> tuple[bytes
 
     `given_up` holds the sources that are out of reach, so that 97 files do not wait for each.
     """
+    from urllib.request import url2pathname
+
     mirror = os.environ.get("ACTKIT_MIRROR", "").strip()
+    if mirror.lower().startswith("file:"):
+        address = urlsplit(mirror)
+        host = "" if address.netloc in ("", "localhost") else f"//{address.netloc}"
+        mirror = url2pathname(host + address.path)
     if "://" in mirror:
         mirror = f"{mirror.rstrip('/')}/{quote(file.dataset)}/{quote(file.name)}"
     elif mirror:

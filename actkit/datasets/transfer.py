@@ -76,7 +76,8 @@ def _download(url: str, size: int, sha256: str, bar: Any) -> bytes:
 
 def _diagnosis(error: Any) -> Failure:
     """Return the failure if another attempt may succeed; raise it if none can."""
-    from urllib3.exceptions import ProtocolError, ReadTimeoutError
+    import requests
+    from urllib3.exceptions import DecodeError, ProtocolError, ReadTimeoutError
 
     if (response := getattr(error, "response", None)) is not None:
         is_busy = response.status_code in _BUSY
@@ -92,11 +93,15 @@ def _diagnosis(error: Any) -> Failure:
                 "REQUESTS_CA_BUNDLE to the file of its certificate",
                 is_general=True,
             ) from None
+        if isinstance(cause, DecodeError):
+            return Failure("the server said that the file was compressed, but it did not unpack")
         if isinstance(cause, ReadTimeoutError):
             raise _silence() from None
         if isinstance(cause, ProtocolError | ssl.SSLEOFError | ConnectionResetError):
             return Failure("the connection kept breaking", is_general=True)
         cause = cause.__cause__ or cause.__context__
+    if isinstance(error, ValueError | requests.TooManyRedirects):
+        raise Failure(f"the address cannot be used ({error})", is_general=True) from None
     # Trying again with no network would only make the learner wait.
     detail = error if type(error) is OSError else type(error).__name__
     raise Failure(f"there is no connection ({detail})", is_general=True) from None

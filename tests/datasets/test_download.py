@@ -40,6 +40,8 @@ def site(tmp_path, monkeypatch):
             with suppress(OSError):
                 self.send_response(status if isinstance(status, int) else 200)
                 self.send_header("Content-Length", str(len(body)))
+                if fault == "not gzip":
+                    self.send_header("Content-Encoding", "gzip")
                 if retry_after:
                     self.send_header("Retry-After", retry_after)
                 self.end_headers()
@@ -241,3 +243,18 @@ def test_a_mirror_that_does_not_answer_is_waited_for_once(site, monkeypatch):
     site.faults = [(429, "3600")]
     datasets.fetch(NAME)
     assert site.asked == [f"class/{NAME}/Insample.csv", *FILES]
+
+
+def test_a_mirror_may_be_a_file_address(site, monkeypatch, tmp_path):
+    (mirror := tmp_path / "class data" / NAME).mkdir(parents=True)
+    for name, body in FILES.items():
+        (mirror / name).write_bytes(body)
+    monkeypatch.setenv("ACTKIT_MIRROR", mirror.parent.as_uri())
+    datasets.fetch(NAME)
+    assert site.asked == [] and (site.folder / "CLAIMLEVEL.csv").exists()
+
+
+def test_a_body_that_does_not_unpack_is_named_as_the_cause(site):
+    site.faults = ["not gzip"] * 10
+    with pytest.raises(DataUnavailableError, match="did not unpack"):
+        datasets.fetch(NAME)

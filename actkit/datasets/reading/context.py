@@ -118,15 +118,20 @@ def choose(kind: str, names: Sequence[str], likely: Sequence[str], reading: Read
     raise ValueError(f"sheet={wanted!r} is none of its {kind}s, which are {listed(names, 20)}.")
 
 
+class KnownCause(ValueError):
+    """A reason why a file cannot be read, which `explained` passes on as it is."""
+
+
 @contextmanager
 def explained(what: str, cure: str) -> Iterator[None]:
-    """Turn whatever a format's library raises on a damaged file into a ValueError."""
+    """Turn whatever a format's library raises into a ValueError, without guessing its cause."""
     try:
         yield
-    except (KeyboardInterrupt, SystemExit):
+    except (KeyboardInterrupt, SystemExit, KnownCause):
         raise
     except BaseException as error:  # a panic in a Rust library is no Exception
         raise ValueError(
-            f"it is not a readable {what}: damaged, cut short or locked with a password "
-            f"({type(error).__name__}: {error}). {cure}"
-        ) from None
+            f"the reader of this {what} stopped ({str(error)[:120] or type(error).__name__}). The "
+            "file may hold something that the reader does not support, or it may be incomplete, "
+            f"damaged or locked with a password. {cure}"
+        ) from error

@@ -41,7 +41,7 @@ def read(content: bytes, reading: Reading) -> pd.DataFrame:
             opened[name] = workbook.get_sheet_by_name(name), remarks
         sheet = opened[name][0]
         _check_extent(name, *(1 + last for last in sheet.end or (0, 0)))
-        return sheet.to_python(nrows=header.HEAD_ROWS)
+        return _cells(sheet, nrows=header.HEAD_ROWS)
 
     if reading.sheet is None:
         visible = [sheet.name for sheet in about if sheet.visible == SheetVisibleEnum.Visible]
@@ -58,11 +58,17 @@ def read(content: bytes, reading: Reading) -> pd.DataFrame:
     reading.notes += remarks
     rows: list[list[Any]] = [
         [cell if type(cell) in (str, float, int) else _spelled(cell) for cell in row]
-        for row in sheet.to_python(skip_empty_area=False)
+        for row in _cells(sheet, skip_empty_area=False)
     ]
     top = header.find(rows, reading)
     _repeat_merged_labels(rows, getattr(sheet, "merged_cell_ranges", None) or [], top, reading)
     return grids.table(rows, top, reading)
+
+
+def _cells(sheet: Any, **options: Any) -> list[list[Any]]:
+    cure = "Look for a date cell that shows as #####, and format it as a number. Or save it as CSV."
+    with explained("sheet", cure):
+        return sheet.to_python(**options)
 
 
 def _spelled(cell: Any) -> str:

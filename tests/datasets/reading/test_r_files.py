@@ -66,7 +66,7 @@ def test_refusals():
         read_table(FOLDER / "no_table.rda")
     with pytest.raises(ValueError, match="over the limit"):
         read_table(FOLDER / "long_sequence.rds")
-    with pytest.raises(ValueError, match="not a readable R file"):
+    with pytest.raises(ValueError, match="reader of this R file stopped"):
         read_table((FOLDER / "claims_plain.rds").read_bytes()[:200])
 
 

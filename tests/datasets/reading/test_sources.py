@@ -88,7 +88,7 @@ def test_an_archive_of_several_files_needs_a_choice(pack):
         ("http://127.0.0.1/claims.csv", "Download the file"),
         (b"%PDF-1.7", "'claims': it is a PDF"),
         (b"<!DOCTYPE html><table>", "web page"),
-        (gzip.compress(CSV, mtime=0)[:-9], "cut short"),
+        (gzip.compress(CSV, mtime=0)[:-9], "incomplete"),
         (np.random.default_rng(1).bytes(5000), "not text"),
         (gzip.compress(b"a" * 2_000_000, mtime=0), "first line"),
     ],

@@ -1,5 +1,6 @@
 """Parquet, Stata and SAS. sas_files/make.txt says how the SAS files were written."""
 
+import gzip
 import io
 from datetime import date
 from decimal import Decimal
@@ -11,6 +12,7 @@ import pytest
 
 from actkit.datasets import read_table
 from actkit.datasets.reading import typed_files
+from tests.doubting import doubted
 
 SAS = Path(__file__).with_name("sas_files")
 CLAIMS = pd.DataFrame(
@@ -74,5 +76,60 @@ def test_sas_keeps_every_record_its_zeros_and_its_dates(name):
     "content", [saved(CLAIMS.to_stata), (SAS / "claims.xpt").read_bytes()], ids=["stata", "sas"]
 )
 def test_a_file_cut_short_says_so(content):
-    with pytest.raises(ValueError, match="cut short"):
+    with pytest.raises(ValueError, match="incomplete"):
         read_table(content[:-45])
+
+
+def test_parquet_keeps_long_identifiers_large_products_and_far_dates():
+    arrow, parquet = pytest.importorskip("pyarrow"), pytest.importorskip("pyarrow.parquet")
+    table = arrow.table({
+        "id": arrow.array([20240000000000001, 20240000000000002, None]),
+        "value": arrow.array([900_000] * 3, arrow.int32()),
+        "end": arrow.array(np.array(["9999-12-31"] * 3, "M8[us]")),
+    })  # fmt: skip
+    frame = read_table(
+        saved(lambda file: parquet.write_table(table, file, use_deprecated_int96_timestamps=True))
+    )
+    assert frame["id"].dropna().tolist() == [20240000000000001, 20240000000000002]
+    assert (frame["value"] * 3000)[0] == 2_700_000_000 and frame["end"].dt.year[0] == 9999
+
+
+def stata(table, **labels):
+    return saved(lambda file: table.to_stata(file, write_index=False, value_labels=labels))
+
+
+def test_stata_codes_that_share_a_label_stay_apart():
+    content = stata(pd.DataFrame({"zone": [1, 2, 3]}), zone={1: "North", 2: "Other", 3: "Other"})
+    assert read_table(content)["zone"].tolist() == ["North", "Other (2)", "Other (3)"]
+
+
+def test_a_stata_number_with_one_label_stays_a_number():
+    label = {999: "not known"}
+    assert read_table(stata(pd.DataFrame({"age": [30, 41]}), age=label))["age"].sum() == 71
+    content = stata(pd.DataFrame({"age": [30, 41, 999]}), age=label)
+    with doubted("labelled_numbers"):
+        read_table(content)
+    assert read_table(content, missing=999)["age"].sum() == 71
+
+
+def test_the_encoding_of_an_old_stata_file_is_honoured():
+    stored = "Север".encode("cp1251").decode("latin-1")
+    content = stata(pd.DataFrame({"name": [stored], "zone": [1]}), zone={1: stored})
+    assert read_table(content, encoding="cp1251").iloc[0].tolist() == ["Север", "Север"]
+    with pytest.raises(ValueError, match="encoding="):
+        read_table(content, encoding="utf-8")
+
+
+def test_a_sas_policy_may_end_in_9999():
+    frame = read_table(SAS / "open_ended.xpt")
+    assert len(frame) == 2 and frame.select_dtypes("datetime").max().max().year == 9999
+
+
+def test_a_valid_sas_file_that_cannot_be_read_is_not_called_damaged():
+    content = bytearray(gzip.decompress((SAS / "claims.sas7bdat.gz").read_bytes()))
+    content[70] = 251  # the code of its encoding
+    with pytest.raises(ValueError, match="unknown encoding.*encoding="):
+        read_table(content)
+    assert len(read_table(content, encoding="utf-8")) == 3
+    with pytest.raises(ValueError, match="version 8"):
+        read_table((SAS / "claims.xpt").read_bytes().replace(b"LIBRARY ", b"LIBV8   "))

@@ -116,3 +116,13 @@ def test_a_stray_far_cell_is_refused_before_the_sheet_is_laid_out():
 def test_a_damaged_workbook_says_so(content):
     with pytest.raises(ValueError, match="damaged"):
         read_table(content)
+
+
+def test_a_date_that_no_calendar_has_is_an_ordinary_error():
+    book = openpyxl.Workbook()
+    book.active.append(["paid", "date"])
+    book.active.append([5, -1e20])
+    book.active["B2"].number_format = "yyyy-mm-dd"
+    book.save(file := io.BytesIO())
+    with pytest.raises(ValueError, match="date cell"):
+        read_table(file)
