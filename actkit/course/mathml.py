@@ -17,7 +17,7 @@ _REWRITES = [
     (r"\\(begin|end)\{(?:aligned|gathered)\}", r"\\\1{align*}"),
     (r"(?<=\d)\{,\}(?=\d)", r"\\text{,}"),
 ]
-_BARS, _ACCENTS = {"¯", "―", "‾"}, {"^": "ˆ", "~": "˜"}
+_BARS, _ACCENTS = {"¯", "―", "‾"}, {"^", "~"}
 _THIN = "0.167em"
 _TIGHT = {"lspace": "0", "rspace": "0"}
 _BEFORE_A_SIGN = set("=≈<>≤≥([{,")
@@ -46,7 +46,6 @@ def as_mathml(latex: str, *, block: bool) -> str:
             element.set("style", "border-top: 0.05em solid; padding-top: 0.12em")
         elif element.tag == "mover" and html.unescape(element[-1].text or "") in _ACCENTS:
             element.set("accent", "true")
-            element[-1].text = _ACCENTS[html.unescape(element[-1].text or "")]
         elif element.tag == "msqrt":
             element[0].set("style", "padding-top: 0.1em")
         elif element.tag == "mo" and element.text in ("/", ".", "%", "|"):
