@@ -45,6 +45,13 @@ class Atoms(Distribution):
 
         return elementwise(mass, arguments.floats("x", x))
 
+    def mean(self) -> float:
+        return self._mean
+
+    @cached_property
+    def _mean(self) -> float:
+        return self.moment(1)
+
     def var(self) -> float:
         mean = self.mean()
         return self._expect(lambda x: (x - mean) ** 2)

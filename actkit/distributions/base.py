@@ -22,7 +22,7 @@ def elementwise(function: Function, values: Floats) -> Any:
     flat = values.ravel()
     missing = np.isnan(flat)
     with np.errstate(all="ignore"):
-        if missing.any():
+        if np.count_nonzero(missing):  # quicker than `any`
             result = np.full(flat.shape, np.nan)
             if not missing.all():
                 result[~missing] = function(flat[~missing])

@@ -46,10 +46,10 @@ class Continuous(Distribution):
     ) -> Floats:
         low, high = self.support
         inside = (x > low) & (x < high)
-        if inside.all():
+        if (found := np.count_nonzero(inside)) == x.size:
             return inner(x)
         result = np.where(x <= low, below, above)
-        if inside.any():
+        if found:
             result[inside] = inner(x[inside])
         return result
 
@@ -71,7 +71,8 @@ class Continuous(Distribution):
         return np.exp(self._logcdf(x))
 
     def _limited_mean(self, u: Floats) -> Floats:
-        return self._piecewise(u, self._inner_limited_mean, u, self.mean())
+        mean = self.mean() if (u >= self.support[1]).any() else 0.0
+        return self._piecewise(u, self._inner_limited_mean, u, mean)
 
     def _stop_loss(self, d: Floats) -> Floats:
         mean = self.mean()

@@ -92,7 +92,7 @@ def knots_to_infinity(logpdf: Function, middle: float, spread: float) -> tuple[F
     knots = middle + spread * 2.0 ** np.arange(0, math.log2(_FURTHEST), 0.5)
     heights = logpdf(knots)
     logs, last = heights + np.log(np.abs(knots - middle)), _usable(heights)
-    if last < 24:  # it fell from the middle to nothing within a factor of 4,000: a light tail
+    if last < 24 or logs[last - 5] - logs[last - 1] > 150:  # it falls faster than x^-100
         return knots[: last + 1], Tail(abs(knots[last]), 0.0)
     last -= 5  # the last values before a density underflows have few digits
 

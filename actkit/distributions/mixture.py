@@ -1,10 +1,11 @@
 """Mixtures: a loss that comes from one of several distributions, picked at random."""
 
 import math
+import operator
 from abc import abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import permutations
 from typing import Any
 
@@ -29,12 +30,16 @@ class Weighted(Distribution):
     def _parts(self) -> list[tuple[float, Distribution]]:
         """Each distribution that has some weight, with that weight."""
 
-    @property
+    @cached_property
     def support(self) -> tuple[float, float]:
         lows, highs = zip(*(part.support for _, part in self._parts), strict=True)
         return min(lows), max(highs)
 
     def mean(self) -> float:
+        return self._mean
+
+    @cached_property
+    def _mean(self) -> float:
         return self._average(lambda part: part.mean())
 
     def var(self) -> float:
@@ -44,7 +49,7 @@ class Weighted(Distribution):
         return self._average(lambda part: part.var() + (part.mean() - mean) ** 2)
 
     def _average(self, quantity: Callable[[Distribution], Any]) -> Any:
-        return sum(weight * quantity(part) for weight, part in self._parts)
+        return reduce(operator.add, [weight * quantity(part) for weight, part in self._parts])
 
     def _log_average(self, log_quantity: Callable[[Distribution], Floats]) -> Floats:
         terms = [math.log(weight) + log_quantity(part) for weight, part in self._parts]

@@ -12,7 +12,7 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.distributions.base import Distribution, require_distribution
+from actkit.distributions.base import Distribution, elementwise, require_distribution
 from actkit.distributions.continuous import log_complement
 from actkit.distributions.coordinates import (
     COLLAPSE,
@@ -27,7 +27,7 @@ from actkit.distributions.inversion import Inverted
 from actkit.distributions.light import Lognormal, Weibull
 from actkit.distributions.mixture import JoinedParameters, Weighted
 from actkit.distributions.parametrisation import LOG, Parametrisation, fits, unchecked
-from actkit.distributions.truncated import Truncated
+from actkit.distributions.truncated import truncated
 
 
 class _Splice(Weighted, Inverted):
@@ -49,17 +49,22 @@ class _Splice(Weighted, Inverted):
     @cached_property
     def _parts(self) -> list[tuple[float, Distribution]]:
         return [
-            (self.weight, Truncated(self.body, high=self.threshold)),
-            (self._tail_weight, Truncated(self.tail, low=self.threshold)),
+            (self.weight, truncated(self.body, high=self.threshold)),
+            (self._tail_weight, truncated(self.tail, low=self.threshold)),
         ]
+
+    def _logpdf(self, x: Floats) -> Floats:
+        body, tail = (math.log(weight) + part._logpdf(x) for weight, part in self._parts)
+        return np.where(x <= self.threshold, body, tail)
 
     def _invert(self, p: Floats, q: Floats) -> Floats:
         (body_weight, body), (tail_weight, tail) = self._parts
         in_body = (p <= body_weight) & (q >= tail_weight * (1 - 1e-9))
         x, by_q = np.empty_like(p), in_body & (q < 1e-6)
-        x[in_body] = body.quantile(p[in_body] / body_weight)
-        x[by_q] = body.isf(np.maximum(q[by_q] - tail_weight, 0.0) / body_weight)
-        x[~in_body] = tail.isf(np.minimum(q[~in_body] / tail_weight, 1.0))
+        x[in_body] = elementwise(body._quantile, p[in_body] / body_weight)
+        if by_q.any():
+            x[by_q] = body._isf(np.maximum(q[by_q] - tail_weight, 0.0) / body_weight)
+        x[~in_body] = elementwise(tail._isf, np.minimum(q[~in_body] / tail_weight, 1.0))
         return x
 
 

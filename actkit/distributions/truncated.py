@@ -8,8 +8,17 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.distributions.base import Distribution, elementwise
+from actkit.distributions.continuous import Continuous
 from actkit.distributions.formulas import Function, mend_near_one
 from actkit.distributions.inversion import Inverted
+
+
+def truncated(whole: Distribution, low: float = -math.inf, high: float = math.inf) -> Distribution:
+    """Return X given low < X <= high, which is X itself if that cuts nothing off."""
+    first, last = whole.support
+    if last <= high and (first > low or (first == low and isinstance(whole, Continuous))):
+        return whole
+    return Truncated(whole, low, high)
 
 
 @dataclass(frozen=True, repr=False)
@@ -38,6 +47,10 @@ class Truncated(Inverted):
         return max(self.low, self.whole.support[0]), min(self.high, self.whole.support[1])
 
     def mean(self) -> float:
+        return self._mean
+
+    @cached_property
+    def _mean(self) -> float:
         return self.limited_mean(math.inf)
 
     def _clip(self, x: Floats) -> Floats:

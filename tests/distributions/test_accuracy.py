@@ -34,6 +34,8 @@ SURVIVAL = {
     ak.Lognormal(6, 1.5): lambda x: mp.ncdf(-(mp.log(x) - 6) / 1.5),
     ak.Pareto(3, 2000): lambda x: (2000 / (x + 2000)) ** 3,
     ak.Pareto(1, 2000): lambda x: 2000 / (x + 2000),
+    ak.SinglePareto(1.8, 1e6): lambda x: min(1, (1e6 / mp.mpf(x)) ** 1.8),
+    ak.SinglePareto(1, 3): lambda x: min(1, 3 / mp.mpf(x)),
     ak.Burr(2, 1.5, 10): lambda x: (1 + (x / 10) ** 1.5) ** -2,
     ak.Burr(0.4, 2, 10): lambda x: (1 + (x / 10) ** 2) ** -0.4,
     ak.GB2(2, 0.5, 1.5, 3): gb2_sf(2, 0.5, 1.5, 3),

@@ -16,6 +16,7 @@ FAMILIES = [
     ak.Weibull(0.7, 800),
     ak.Lognormal(6, 0.8),
     ak.Pareto(7, 2000),
+    ak.SinglePareto(7, 2000),
     ak.Burr(4, 2, 1e-3),
     ak.GB2(31.9, 18.6, 69.8, 392.5),
     ak.GB2(1, 0.05, 0.05, 0.4),

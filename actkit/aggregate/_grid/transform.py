@@ -22,6 +22,8 @@ from actkit.distributions import Distribution
 # errors grow by the inverse, so a band that holds the whole tail is hardly damped at all.
 OPEN_DAMPING, CLOSED_DAMPING = 20.0, 1.0
 NEGLIGIBLE_LOG = -40.0
+ROUGH_DAMPING = 14.0  # without padding, this leaves errors of about 1e-6
+_MANY_CELLS, _PROBES = 2**13, 2.0 ** np.arange(-12, 0.1, 0.25)
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,15 @@ def claim_tail(claim: Distribution, step: float, size: int) -> Floats:
 
     A claim between two points is shared between them so that its mean stays the same. That makes
     each value the average of the survival function over a cell: a difference of limited means.
+    Values that are zero at the end may be left out.
     """
     cells = int(min(size, np.ceil(claim.support[1] / step)))
-    return np.diff(claim.limited_mean(step * np.arange(cells + 1.0))) / step
+    if cells > _MANY_CELLS:  # stop where the limited mean has reached its last digit
+        ends = np.ceil(cells * _PROBES)
+        means = claim.limited_mean(step * ends)
+        cells = int(ends[np.argmax(means >= means[-1] * (1 - 4e-16))])
+    means = claim.limited_mean(step * np.arange(cells + 1.0))
+    return (means[1:] - means[:-1]) / step
 
 
 def total_tail(terms: Sequence[Term], band: Band) -> Floats:
@@ -72,10 +80,10 @@ def total_tail(terms: Sequence[Term], band: Band) -> Floats:
 class Circle:
     """The points z, round a circle just inside the unit one, at which a band is evaluated."""
 
-    def __init__(self, band: Band) -> None:
-        self.band = band
-        self.length = fft.next_fast_len(band.size if band.closed else 2 * band.size, real=True)
-        self.damping = CLOSED_DAMPING if band.closed else OPEN_DAMPING
+    def __init__(self, band: Band, *, rough: bool = False) -> None:
+        self.band, padded = band, not (band.closed or rough)
+        self.length = fft.next_fast_len(2 * band.size if padded else band.size, real=True)
+        self.damping = OPEN_DAMPING if padded else ROUGH_DAMPING if rough else CLOSED_DAMPING
         make = _kept_circle if self.length <= 2**16 else _circle
         self.z_less_one, self.shrink = make(self.length, self.damping)
 
@@ -96,9 +104,10 @@ class Circle:
         band, length = self.band, self.length
         shift = self.damping * band.first / length
         alive = np.flatnonzero(logs.real > NEGLIGIBLE_LOG - shift)
-        turns = alive * (band.first % length) % length / length
-        spectrum = np.full(logs.size, -1.0 + 0j)
-        spectrum[alive] = np.expm1(logs[alive] + (shift + 2j * np.pi * turns))
+        spectrum, kept = np.full(logs.size, -1.0 + 0j), logs[alive]
+        if band.first:  # divide by z^first, so that the band starts at the first coefficient
+            kept += shift + 2j * np.pi * (alive * (band.first % length) % length / length)
+        spectrum[alive] = np.expm1(kept)
         spectrum /= self.z_less_one
         return fft.irfft(spectrum, length)[: band.size] / self.shrink[: band.size]
 

@@ -48,7 +48,7 @@ def _survey(planner: Planner, band: Band, q: float) -> float | None:
     step = (band.end - band.start) / SURVEY_POINTS
     start = max(band.start - 5 * step * math.sqrt(planner.claims), 0.0)  # room for the blur
     step = (band.end - start) / (SURVEY_POINTS - 1)
-    circle = Circle(Band(step, math.floor(start / step), SURVEY_POINTS))
+    circle = Circle(Band(step, math.floor(start / step), SURVEY_POINTS), rough=True)
     edges = step * np.arange(SURVEY_POINTS + 1.0)
     limited = (np.interp(edges, planner.ladder, means) for means in planner.limited_means)
     claims = (circle.less_one((means[1:] - means[:-1]) / step) for means in limited)
