@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 
 import pandas as pd
 
+from actkit.doubts import inherited
+
 # MathJax 2 and 3 leave `$...$` alone inside these classes.
 NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 
@@ -16,17 +18,26 @@ Writer = Callable[[float], str]
 
 
 class Shown:
-    """A result that looks the same in a terminal and in a notebook."""
+    """A result that looks the same in a terminal and in a notebook.
+
+    It shows every doubt in its own notes, and in the notes of the parts that it holds.
+    """
 
     def _shown(self) -> tuple[str, Parts, Iterable[str]]:
         """The headline, the tables and lines under it, and the notes."""
         raise NotImplementedError
 
+    def _with_doubts(self) -> tuple[str, Parts, Iterable[str]]:
+        headline, parts, notes = self._shown()
+        parts, notes = _listed(parts), list(notes)
+        said = " ".join(part for part in [*parts, *notes] if isinstance(part, str))
+        return headline, parts + [f"Doubt: {d}" for d in inherited(self) if d not in said], notes
+
     def __repr__(self) -> str:
-        return as_text(*self._shown())
+        return as_text(*self._with_doubts())
 
     def _repr_html_(self) -> str:
-        return as_html(*self._shown())
+        return as_html(*self._with_doubts())
 
 
 def figure(value: float) -> str:

@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from functools import cached_property
 from importlib.resources import files
 from typing import Any
 
@@ -48,6 +49,43 @@ _IGNORED: ContextVar[frozenset[str]] = ContextVar("ignored doubts", default=froz
 def codes(notes: Iterable[str]) -> set[str]:
     """The codes of those notes that are doubts."""
     return {note.code for note in notes if isinstance(note, Doubt)}
+
+
+def left_out(count: int, total: int, what: str, why: str, cure: str = "") -> list[Doubt]:
+    """Say how many rows or values were left out, if any were, and why."""
+    sentence = (
+        f"{count:,} of the {total:,} {what} {'was' if count == 1 else 'were'} left out: {why}."
+    )
+    return [Doubt("left_out", f"{sentence} {cure}".strip())] if count else []
+
+
+def inherited(*results: Any) -> tuple[Doubt, ...]:
+    """Every doubt in the notes of these results and of their parts, each once.
+
+    A part is a result or a distribution that is held as an attribute, alone or in a container.
+    """
+    doubts: dict[Doubt, None] = {}
+    waiting, seen = list(results), set()
+    with collect_doubts():  # Some notes are computed when first read.
+        for part in waiting:
+            if isinstance(part, dict | list | tuple):
+                items = part.values() if isinstance(part, dict) else part
+                waiting += filter(_can_have_doubts, items)
+            elif id(part) not in seen and _can_have_doubts(part):
+                seen.add(id(part))
+                notes = getattr(part, "notes", ())
+                doubts |= {note: None for note in notes if isinstance(note, Doubt)}
+                waiting += (
+                    value
+                    for name, value in getattr(part, "__dict__", {}).items()
+                    if not isinstance(getattr(type(part), name, None), cached_property)
+                )
+    return tuple(doubts)
+
+
+def _can_have_doubts(part: Any) -> bool:
+    kinds = {kind.__name__ for kind in type(part).__mro__ if kind.__module__.startswith("actkit.")}
+    return not kinds.isdisjoint({"Shown", "Distribution"})
 
 
 def about(subject: str, notes: Iterable[str]) -> list[Any]:

@@ -9,7 +9,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.aggregate.limits import read_limits
 from actkit.arguments import Floats
-from actkit.doubts import Doubt
+from actkit.doubts import Doubt, left_out
 from actkit.losses import LossTable
 from actkit.losses.units import is_blank
 from actkit.periods import read_times
@@ -20,8 +20,9 @@ class Claims(NamedTuple):
 
     table: pd.DataFrame
     years: Any
-    left_out: list[Doubt]
+    doubts: list[Doubt]
     reversals: int
+    starts_on_time: bool
 
 
 def read_claims(
@@ -41,18 +42,22 @@ def read_claims(
     year = times.whole_years()
     net, matched = _less_reversals(values, times.position, rows.get("events"))
     outside = (year < (first or -np.inf)) | (year > (np.inf if last is None else last))
-    usable, left_out = ~matched, []
+    usable, doubts = ~matched, []
     too_few = "So the number of claims is too low."
     for bad, why, cure in [
-        (outside, "they lie outside first_year to last_year", "Check those years and the dates."),
-        (np.isnan(year), "they have no date", f"{too_few} Give each one its date or its year."),
-        (np.isnan(values), "they have no amount", f"{too_few} Give each one an estimate."),
-        (values < 0, "they are negative and match no claim", _REVERSALS),
+        (
+            outside,
+            "the year is before first_year or after last_year",
+            "Check those years and the dates.",
+        ),
+        (np.isnan(year), "the date is missing", f"{too_few} Give each one its date or its year."),
+        (np.isnan(values), "the amount is missing", f"{too_few} Give each one an estimate."),
+        (values < 0, "the amount is negative, and belongs to no claim", _REVERSALS),
     ]:
-        left_out += doubt_left_out("rows", usable & bad, why, cure)
+        doubts += left_out((usable & bad).sum(), values.size, "rows", why, cure)
         usable &= ~bad
     if not usable.any():
-        raise ValueError(" ".join(["There are no claims to work from.", *left_out]))
+        raise ValueError(" ".join(["There are no claims to work from.", *doubts]))
     # A table keeps only its own columns, and may reorder the rows: their numbers go as a label.
     table = LossTable.from_years(
         rows.assign(amount=values, policy=np.arange(values.size))[usable],
@@ -71,21 +76,17 @@ def read_claims(
     claims["censored"] = units.sums(np.isclose(paid, limits, rtol=1e-6, atol=0) * 1.0) > 0
     cancelled = (gross > 0) & (np.abs(total) <= 1e-9 * gross)
     overdrawn = (total < 0) & ~cancelled
-    why = "their reversals exceed their payments"
-    left_out += doubt_left_out("claims", overdrawn, why, "Check that all payments are in the file.")
-    return Claims(claims[~(cancelled | overdrawn)], years, left_out, int(matched.sum()))
+    why = "the reversals exceed the payments"
+    cure = "Check that all payments are in the file."
+    doubts += left_out(overdrawn.sum(), total.size, "claims", why, cure)
+    on_time = times.dates is None or times.dates[usable].min().day_of_year <= 45
+    return Claims(claims[~(cancelled | overdrawn)], years, doubts, int(matched.sum()), on_time)
 
 
 _REVERSALS = (
-    "If they reverse earlier payments, the amounts are too high. Pass each row's claim number as "
-    "events=, so that each reversal is subtracted from its claim."
+    "If such rows reverse earlier payments, the amounts are too high. Pass each row's claim number "
+    "as events=, so that each reversal is subtracted from its claim."
 )
-
-
-def doubt_left_out(what: str, bad: Any, why: str, cure: str) -> list[Doubt]:
-    """Say how many rows or claims were left out, and why."""
-    sentence = f"{np.sum(bad):,} of the {len(bad):,} {what} were left out because {why}. {cure}"
-    return [Doubt("left_out", sentence)] if np.any(bad) else []
 
 
 def _less_reversals(values: Floats, time: Floats, events: pd.Series | None) -> tuple[Floats, Any]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -10,14 +10,14 @@ import pandas as pd
 from actkit import arguments, display
 from actkit.aggregate import record_checks
 from actkit.aggregate.limits import limit_doubts, under_limits
-from actkit.aggregate.record_rows import by_year, doubt_left_out, read_claims
+from actkit.aggregate.record_rows import by_year, read_claims
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, NegativeBinomial, Poisson
 from actkit.distributions.base import require_distribution
-from actkit.doubts import Doubt, about, codes, collect_doubts, warn
+from actkit.doubts import Doubt, about, codes, collect_doubts, left_out, warn
 from actkit.fitting import fit_quietly
 
-ByYear = Mapping[Any, float] | pd.Series
+ByYear: TypeAlias = Mapping[Any, float] | pd.Series
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -113,12 +113,13 @@ def experience(
         raise ValueError(f"inflation is a yearly rate, not {growth:g}. For 5%, write 0.05.")
     arguments.one_of("trend", trend, [True, False])
     with collect_doubts() as of_rows:
-        claims, years, doubts, reversals = read_claims(
+        claims, years, doubts, reversals, starts_on_time = read_claims(
             amounts, when, events, limit, first_year, last_year
         )
     with collect_doubts() as of_arguments:
         factors = _price_factors(claims["year"].to_numpy(), years[-1], growth, price_index)
-        sizes = _sizes(exposure, years, first_year, last_year) * _shares(reported, years)
+        shares = _shares(reported, years)
+        sizes = _sizes(exposure, years, first_year, last_year) * shares
     restated = claims["amount"] * factors
     kept = claims.assign(amount=restated)[restated > above]
     if kept.empty:
@@ -128,11 +129,13 @@ def experience(
     count_fit = _fit_counts(counts, sizes if adjusted else None, trend)
 
     # Counts and amounts get their own checks below. A year's size allows for a part year.
-    answered = {"trend", "thin_year"} | ({"part_year"} if adjusted else set())
+    answered = {"trend", "thin_year"}
+    if exposure is not None or shares[0] < 1 or (shares[-1] < 1 and starts_on_time):
+        answered.add("part_year")
     doubts += [_with_cure(doubt) for doubt in of_rows if doubt.code not in answered] + of_arguments
     if not above:
         cure = "The count is of the other claims. If that is what you want, remove those rows."
-        doubts += doubt_left_out("claims", restated == 0, "their amount is zero", cure)
+        doubts += left_out((restated == 0).sum(), len(claims), "claims", "the amount is zero", cure)
     doubts += record_checks.restated_threshold(claims, factors, above)
     if "truncated" not in codes(doubts):  # That would explain a drift in both.
         capped = kept.assign(amount=np.minimum(kept["amount"], kept["limit"]))

@@ -12,6 +12,7 @@ from actkit.aggregate.model import check_count, check_severity
 from actkit.arguments import Floats, Seed
 from actkit.distributions import Distribution
 from actkit.distributions.base import elementwise
+from actkit.doubts import Doubt, inherited
 from actkit.losses import LossTable
 from actkit.losses.runner import run_chunks, scenario_count
 from actkit.losses.strata import stratify, tail_probabilities
@@ -19,6 +20,11 @@ from actkit.losses.strata import stratify, tail_probabilities
 CLAIMS_PER_CHUNK = 250_000
 MOST_CLAIMS = 200_000_000  # about 5 GB as a table
 _LARGE_PER_YEAR = 2
+_INFINITE_MEAN = Doubt(
+    "infinite_mean",
+    "The claims have an infinite mean. Simulated quantiles are valid, but without a limit the "
+    "simulated mean and TVaR keep growing with the number of scenarios.",
+)
 
 
 def simulate(
@@ -77,7 +83,10 @@ def simulate(
         "event": np.arange(amounts.size),
         "amount": amounts,
     }
-    return LossTable(pd.DataFrame(columns, copy=False), n_scenarios, sampling)
+    doubts = inherited(count, severity)
+    if per_year and np.isinf(severity.mean()):
+        doubts += (_INFINITE_MEAN,)
+    return LossTable(pd.DataFrame(columns, copy=False), n_scenarios, sampling)._doubting(doubts)
 
 
 def _draw(

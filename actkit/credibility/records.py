@@ -8,7 +8,7 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
-from actkit.doubts import Doubt
+from actkit.doubts import Doubt, left_out
 from actkit.losses.trends import RARITY, trend_doubt
 from actkit.periods import periods_ago
 
@@ -50,13 +50,11 @@ def read_records(
     _refuse_too_few(records, risk)
     if gaps := np.count_nonzero(~kept):
         records.notes.append(f"Rows left out because they have no ratio or no weight: {gaps:,}.")
-    if weight is not None and (blank := np.count_nonzero((m > 0) & np.isnan(x))):
-        sentence = (
-            f"{ratio} is missing in {blank:,} rows that have some {weight}, so they are left out. "
-            "If a blank means that there were no losses, fill it with 0."
-        )
-        records.notes.append(Doubt("left_out", sentence))
     if weight is not None:
+        blank = (m > 0) & np.isnan(x)
+        why = f"{ratio} is missing, although {weight} is above zero"
+        cure = "If a blank means that there were no losses, fill it with 0."
+        records.notes.extend(left_out(int(blank.sum()), x.size, "rows", why, cure))
         records.notes.extend(_totals(records, ratio, weight))
     if period is not None:
         periods = arguments.column(table, period)[kept]

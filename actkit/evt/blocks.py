@@ -10,7 +10,7 @@ from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats, Seed
-from actkit.doubts import Doubt, warn
+from actkit.doubts import Doubt, left_out, warn
 from actkit.fitting import pile
 from actkit.periods import index_times, times_of_rows
 
@@ -113,12 +113,9 @@ def _by_count(values: Floats, size: int | None, n_blocks: int | None) -> pd.Seri
         used = values.size - values.size % count
         maxima = values[:used].reshape(-1, count).max(axis=1)
         if used < values.size:
-            sentence = (
-                f"The last {values.size - used:,} of {values.size:,} values (largest "
-                f"{values[used:].max():g}) do not fill a block of {count:,} and are left out. "
-                f"n_blocks={maxima.size} uses them all."
-            )
-            warn(Doubt("left_out", sentence))
+            why = f"the last block of {count:,} is not full"
+            cure = f"The largest is {values[used:].max():g}. n_blocks={maxima.size} uses them all."
+            warn(*left_out(values.size - used, values.size, "values", why, cure))
     return pd.Series(maxima, index=pd.RangeIndex(maxima.size, name="block"))
 
 

@@ -11,7 +11,6 @@ from actkit.arguments import Floats
 from actkit.doubts import Doubt, warn
 from actkit.evt._numerics import checks
 from actkit.evt._numerics.level_tables import NO_MAXIMUM, checked_periods, checked_row, level_table
-from actkit.evt._numerics.record import mostly_censored
 from actkit.evt.extremes import return_level
 from actkit.evt.tail_fit import TailFit
 from actkit.fitting import Fit, model_of, observations_of, parameters_at, profile_interval
@@ -50,13 +49,8 @@ def return_levels(
     levels = (fit.distribution if row is None else fit.at(row)).isf(1 / counts)
     if not fit.converged:
         warn(NO_MAXIMUM)
-    if mostly_censored(fit.censored):
-        sentence = (
-            f"{fit.censored.sum():,} of the {fit.censored.size:,} maxima are censored, as at a "
-            "policy limit, so the levels depend on the few smallest maxima and may be very "
-            "wrong. Use peaks_over_threshold on all the values, with censored=."
-        )
-        warn(Doubt("mostly_censored", sentence))
+    cure = "Use peaks_over_threshold on all the values, with censored=."
+    warn(*checks.censoring(fit.censored, "maxima", cure))
     if row is None and observations_of(fit).weights is None:
         cure = "Fit the trend, as in formula={'mu': 'year'}, and pass row=."
         times = index_times(observations_of(fit).index)
@@ -110,7 +104,7 @@ def require_extremes(fit: Fit) -> None:
     if not isinstance(fit, Fit) or not (fit.name == "GEV" or isinstance(fit, TailFit)):
         given = f"a {fit.name} fit" if isinstance(fit, Fit) else f"a {type(fit).__name__}"
         raise ValueError(
-            f"fit must come from ak.fit(maxima, ak.GEV) or peaks_over_threshold, not be {given}. "
+            f"fit must come from ak.fit(maxima, ak.GEV) or peaks_over_threshold. It is {given}. "
             "Any other fit has .interval(lambda loss: loss.isf(1 / period))."
         )
 

@@ -13,12 +13,12 @@ from actkit import arguments
 from actkit.display import figure
 from actkit.doubts import Doubt, codes, warn
 from actkit.evt._numerics import checks
-from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record, mostly_censored
+from actkit.evt._numerics.record import FEWEST_EXCEEDANCES, Record
 from actkit.evt.clusters import checked_run, rows_are_not_days
 from actkit.evt.diagnostics import varied_sample
 from actkit.evt.tail_fit import TailFit, fit_tail
 from actkit.evt.thresholds import plausible_thresholds
-from actkit.fitting import observe, on_a_grid
+from actkit.fitting import observe, on_a_grid, rounding_doubt
 from actkit.losses.trends import drift
 from actkit.periods import Times, index_times, times_of_rows
 
@@ -114,12 +114,7 @@ def _in_our_terms(note: Doubt, tail: TailFit) -> Doubt:
     """The engine's cure for rounding includes a truncation, which moving the threshold replaces."""
     if note.code != "rounded":
         return note
-    step = on_a_grid(np.unique(tail.data[~tail.censored]))
-    sentence = (
-        f"Every exceedance is a multiple of {step:,g}, which is coarse enough to bias the fit. If "
-        f"the amounts were rounded, pass rounded_to={step:g}."
-    )
-    return Doubt("rounded", sentence)
+    return rounding_doubt(on_a_grid(np.unique(tail.data[~tail.censored])))
 
 
 def _doubts(tail: TailFit) -> Iterator[Doubt]:
@@ -136,12 +131,7 @@ def _doubts(tail: TailFit) -> Iterator[Doubt]:
             f"values exceed it. If it was meant as a quantile, pass threshold="
             f"{np.quantile(record.values, threshold):.8g}.",
         )
-    if mostly_censored(tail.censored):
-        yield Doubt(
-            "mostly_censored",
-            f"{tail.censored.sum():,} of the {tail.n:,} exceedances are censored, so the data says "
-            "little about the tail beyond the limit. Lower the threshold.",
-        )
+    yield from checks.censoring(tail.censored, "exceedances", "Lower the threshold.")
     yield from _uncertain_end_point(tail)
 
 

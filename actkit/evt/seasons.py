@@ -62,7 +62,7 @@ def _least_squares_level(series: pd.Series, terms: np.ndarray) -> arguments.Floa
     coefficients, _, rank, _ = np.linalg.lstsq(terms[seen], np.log(values[seen]))
     if rank < terms.shape[1] or seen.sum() < max(24, rank + 1):
         raise ValueError(
-            f"{label} has {seen.sum()} months, which cannot settle its trend and season. It needs "
+            f"{label} has {seen.sum()} months, too few to estimate its trend and season. It needs "
             "at least 24, with every calendar month seen and months on both sides of any step."
         )
     return np.exp(terms @ coefficients)

@@ -9,7 +9,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Floats, Seed
 from actkit.distributions import GEV, Lognormal
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import Doubt, collect_doubts, left_out, warn
 from actkit.evt._numerics import checks
 from actkit.evt._numerics.record import FEWEST_EXCEEDANCES
 from actkit.evt.diagnostics import without_missing
@@ -81,10 +81,8 @@ def _series(table: Any) -> dict[Any, Floats]:
             raise ValueError(f"{label} appears twice in table. Rename one.")
         series[name] = without_missing(label, column, FEWEST_EXCEEDANCES)
         missing += len(column) - series[name].size
-    if missing:
-        warn(
-            Doubt("left_out", f"table has {missing:,} missing values (NaN), left out of the fits.")
-        )
+    total = missing + sum(map(len, series.values()))
+    warn(*left_out(missing, total, "cells of table", "the value is missing (NaN)"))
     return series
 
 

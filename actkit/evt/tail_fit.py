@@ -72,18 +72,20 @@ class TailFit(Fit):
         """The `whole_loss`, which goes with the count of all the losses passed."""
         return self.whole_loss
 
-    def predict(self, rows: Any = None, *, exposure: Any = None) -> pd.Series:
+    def predict(self, rows: Any = None, *, exposure: Any = None, offset: Any = None) -> pd.Series:
         """Return the mean of the whole loss for each row of a table; by default, all the data."""
         everyone = self._record.table
         if rows is None:
             rows = pd.DataFrame(index=range(self.losses.size)) if everyone is None else everyone
-        above = super().predict(rows, exposure=exposure)
+        above = super().predict(rows, exposure=exposure, offset=offset)
         below = self._record.body(self.threshold).mean() if self.share < 1 else 0.0
         return below + self._shares(rows) * (above - below)
 
-    def at(self, row: Any, *, exposure: Any = None) -> Distribution:
+    def at(self, row: Any, *, exposure: Any = None, offset: Any = None) -> Distribution:
         """The whole loss of one row: its own GPD and share, over the data of all rows below."""
-        return self._spliced(super().at(row, exposure=exposure), self._shares(row).item())
+        return self._spliced(
+            super().at(row, exposure=exposure, offset=offset), self._shares(row).item()
+        )
 
     def value_at_risk(self, p: ArrayLike) -> Any:
         """VaR of the whole loss; in the tail, u + sigma ((share / (1 - p))^xi - 1) / xi."""

@@ -9,9 +9,7 @@ from actkit.doubts import Doubt
 from actkit.fitting._checks.contradictions import skipped_counts
 from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
 from actkit.fitting._checks.data import doubts_about_data
-from actkit.fitting._checks.deductibles import deductible_column
 from actkit.fitting._checks.standard_errors import doubts_about_errors
-from actkit.fitting._checks.trend import trend_in_time
 from actkit.fitting._search.delta_method import Estimates, estimates_at
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.search import best_optimum
@@ -78,13 +76,3 @@ def estimate(
             estimates = estimates_at(optimum)
             notes += doubts_about_errors(optimum)
     return optimum, estimates, tuple(notes)
-
-
-def with_file_checked(
-    optimum: Optimum, notes: tuple[Doubt, ...], table: Any, time: Any = None
-) -> tuple[Doubt, ...]:
-    """Add what the user's file shows beyond the values: its order, dates and deductibles."""
-    table = None if table is None else as_table(table, "table")
-    if named := deductible_column(optimum, table):
-        notes = (*(note for note in notes if note.code != "truncated"), *named)
-    return (*notes, *trend_in_time(optimum, table, time))

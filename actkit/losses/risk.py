@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from actkit import arguments
 from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.distributions.base import require_distribution
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import Doubt, collect_doubts, inherited, warn
 from actkit.losses.table import LossTable
 
 
@@ -47,6 +47,7 @@ def risk_table(
                 f"Simulate at least {round(10 / (1 - unbounded.max())):,}."
             )
             doubts = [Doubt("few_scenarios", sentence)]
+        doubts += [note for note in inherited(loss) if note.code == "infinite_mean"]
     elif math.isinf(loss.mean()):
         sentence = f"{loss!r} has an infinite mean, so CTE and TVaR are infinite. Set a limit."
         doubts.append(Doubt("infinite_mean", sentence))

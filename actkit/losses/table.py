@@ -1,6 +1,7 @@
 """The loss table: one row for each loss of each simulated or observed period."""
 
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from actkit import arguments, display
 from actkit.arguments import Floats
 from actkit.distributions import SimulatedDistribution
 from actkit.distributions.sampling import Sampling, relative
+from actkit.doubts import Doubt, collect_doubts, warn
 from actkit.losses.coverage import Coverage
 from actkit.losses.exceedance import exceedance_table
 from actkit.losses.units import Units, add_up, group_rows, is_blank, own_labels
@@ -31,6 +33,8 @@ class LossTable(display.Shown):
     >>> LossTable(frame, n_scenarios=4).total(Coverage(deductible=250)).values.tolist()
     [150.0, 0.0, 650.0, 0.0]
     """
+
+    _doubts: tuple[Doubt, ...] = ()
 
     def __init__(
         self, frame: pd.DataFrame, n_scenarios: int, weights: ArrayLike | Sampling | None = None
@@ -102,11 +106,19 @@ class LossTable(display.Shown):
         if weight is not None and not isinstance(weight, pd.Series):
             rows["weight"] = arguments.sample(str(weight), arguments.column(table, weight))
         when = arguments.column(table, year)
-        rows, years = by_year(rows, when, first_year, last_year, weight is not None)
-        if weight is None:
-            return cls(rows, len(years))
-        given = weight if isinstance(weight, pd.Series) else rows.set_index("year")["weight"]
-        return cls(rows, len(years), year_weights(given, years, rows["year"]))
+        with collect_doubts() as doubts:
+            rows, years = by_year(rows, when, first_year, last_year, weight is not None)
+            if weight is not None:
+                by = weight if isinstance(weight, pd.Series) else rows.set_index("year")["weight"]
+                weight = year_weights(by, years, rows["year"])
+            made = cls(rows, len(years), weight)
+        warn(*doubts)
+        return made._doubting(doubts)
+
+    @property
+    def notes(self) -> tuple[Doubt, ...]:
+        """Doubts about the years, or about the model that was simulated. Totals keep them."""
+        return self._doubts
 
     @property
     def frame(self) -> pd.DataFrame:
@@ -140,7 +152,10 @@ class LossTable(display.Shown):
                 raise ValueError(f"coverage must be an ak.Coverage, not {coverage!r}.")
             units = self._units(per)
             scenario, amount = units.scenario, coverage.pay(units.sums(amount))
-        return self._distribution(add_up(scenario, amount, self._n_scenarios))
+        capped = coverage is not None and np.isfinite(coverage.limit)
+        notes = [note for note in self.notes if not (capped and note.code == "infinite_mean")]
+        totals = add_up(scenario, amount, self._n_scenarios)
+        return SimulatedDistribution(totals, self._sampling, notes=notes)
 
     def _largest(self) -> SimulatedDistribution:
         """The distribution of a scenario's largest event. Without events, each loss is one."""
@@ -175,7 +190,13 @@ class LossTable(display.Shown):
 
     def _with_amounts(self, amounts: Floats) -> "LossTable":
         """The same rows and scenarios, with other amounts."""
-        return LossTable(self._frame.assign(amount=amounts), self._n_scenarios, self._sampling)
+        table = LossTable(self._frame.assign(amount=amounts), self._n_scenarios, self._sampling)
+        # The new amounts may be limited.
+        return table._doubting(note for note in self.notes if note.code != "infinite_mean")
+
+    def _doubting(self, doubts: Iterable[Doubt]) -> Self:
+        self._doubts = tuple(doubts)
+        return self
 
     def _labels(self, name: str) -> pd.Series:
         if name not in self._frame:

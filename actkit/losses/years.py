@@ -125,8 +125,9 @@ def _doubt_placeholder(events: pd.Series, year: Floats, dates: pd.Series | None)
     if sizes.max() >= 5 * years and (lasts or years >= max(3, 0.8 * np.unique(year).size)):
         sentence = (
             f"The event '{labels[sizes.argmax()]}' has {sizes.max() / year.size:.0%} of the rows, "
-            "which are added up into one loss a year. If it stands for no event, figures by event "
-            "are far too high: make it blank, as with .mask(events == label)."
+            "which are added up into one loss a year. If that label means that there was no "
+            "event, figures by event are far too high. Make it blank, as with "
+            ".mask(events == label)."
         )
         warn(Doubt("placeholder_event", sentence))
 
@@ -142,17 +143,14 @@ def _year_event_began(events: pd.Series, dates: pd.Series) -> Floats:
     year[rows.index[short]] = start[short].dt.year
     split = rows.index[~short & (start.dt.year < end.dt.year)]
     if split.size:
-        sentence = (
-            f"The event '{events.iloc[split[0]]}' runs for over {_LONGEST_EVENT.days} days and "
-            "across New Year, so each year's part counts as one event. If it is one event, give "
-            "its rows the date it began; if it is a peril, label each occurrence apart."
-        )
-        warn(Doubt("split_event", sentence))
+        how = f"lasts over {_LONGEST_EVENT.days} days and past New Year"
+        cure = "give its rows the date it began. If it is a peril, label each occurrence separately"
+        _doubt_split(events.iloc[split[0]], how, cure)
     return year
 
 
 def _doubt_split_events(events: pd.Series, year: Floats) -> None:
-    """Labels that recur at large are a catalogue's; a stray few in adjacent years are not."""
+    """A catalogue reuses many labels. A few labels in adjacent years are probably split events."""
     labelled = ~is_blank(events)
     seen = pd.Series(year[labelled]).groupby(
         events[labelled].reset_index(drop=True), observed=True, sort=False
@@ -160,11 +158,13 @@ def _doubt_split_events(events: pd.Series, year: Floats) -> None:
     span = seen.max() - seen.min()
     split = span.index[span == 1]
     if 0 < split.size <= max(1, span.size / 2) and span.max() == 1:
-        sentence = (
-            f"The event '{split[0]}' has losses in two years running, and counts as two events. "
-            "If it is one, pass dates as year=, or give its rows the year it began."
-        )
-        warn(Doubt("split_event", sentence))
+        cure = "pass dates in place of years, or give its rows the year it began"
+        _doubt_split(split[0], "has losses in two consecutive years", cure)
+
+
+def _doubt_split(label: Any, how: str, cure: str) -> None:
+    sentence = f"The event '{label}' {how}, so it counts once in each year. If it is one event, "
+    warn(Doubt("split_event", f"{sentence}{cure}."))
 
 
 def _times(when: pd.Series, first_year: Any, last_year: Any) -> Times:

@@ -9,7 +9,7 @@ import pandas as pd
 from actkit import arguments, evt
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, SimulatedDistribution
-from actkit.doubts import collect_doubts
+from actkit.doubts import codes, collect_doubts
 from actkit.losses import LossTable
 from actkit.reinsurance.designer import Model, Years
 
@@ -62,6 +62,6 @@ def _severity(paid: Floats, threshold: float | None) -> tuple[Distribution, str]
             tail = evt.peaks_over_threshold(paid, threshold)
     except ValueError:
         return SimulatedDistribution(paid), f"{resampled} (too few distinct values to fit a tail)"
-    if doubts or not tail.converged or tail.params["xi"] >= 1:
+    if codes(doubts) - {"uncertain_end_point"} or not tail.converged or tail.params["xi"] >= 1:
         return SimulatedDistribution(paid), f"{resampled} (no fitted tail was trustworthy)"
     return tail.whole_loss, f"with a GPD tail above {tail.threshold:,.6g}"

@@ -11,15 +11,15 @@ from numpy.typing import ArrayLike
 from actkit import arguments, display
 from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.distributions.base import require_distribution
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import Doubt, codes, collect_doubts, warn
 from actkit.losses import LossTable
 from actkit.losses.exceedance import exceedance_table, one_tail_doubt
 from actkit.reinsurance.allocation import ScenarioSplit
 from actkit.reinsurance.exact import ExactSplit
 from actkit.reinsurance.inexact import SIMULATE, Inexact
-from actkit.reinsurance.pricing import Loadings
+from actkit.reinsurance.pricing import Loadings, Recovery
 from actkit.reinsurance.programmes import Programme, Treaty, treaties_of
-from actkit.reinsurance.treaties import QuotaShare
+from actkit.reinsurance.treaties import QuotaShare, annual_terms
 
 Losses = LossTable | Distribution
 
@@ -71,7 +71,7 @@ class Cession(display.Shown):
     """
 
     def __init__(self, losses: Losses, programme: tuple[Treaty, ...], loadings: Loadings):
-        self._programme, self._loadings = programme, loadings
+        self._losses, self._programme, self._loadings = losses, programme, loadings
         self._split: ScenarioSplit | ExactSplit
         if isinstance(losses, LossTable):
             self._split = ScenarioSplit(losses, programme)
@@ -191,10 +191,28 @@ class Cession(display.Shown):
         for label, recovery in zip(self._labels, self._recoveries, strict=True):
             if recovery.p_attach == 0 and not isinstance(recovery.layer, QuotaShare):
                 doubts.append(_untouched(label, self.gross))
-            elif isinstance(self._split, ExactSplit) and math.isinf(recovery.paid.mean()):
-                sentence = f"'{label}' has an infinite expected loss, and so no price. Limit it."
+            elif self._has_infinite_mean(recovery):
+                sentence = (
+                    f"'{label}' has an infinite expected loss, and so no price. Give it a limit."
+                )
                 doubts.append(Doubt("infinite_mean", sentence))
         return doubts
+
+    def _has_infinite_mean(self, recovery: Recovery) -> bool:
+        if isinstance(self._split, ExactSplit):
+            return math.isinf(recovery.paid.mean())
+        # A simulated mean is always finite, so follow the largest losses through the treaties.
+        unbounded = "infinite_mean" in codes(self.gross.notes)
+        for earlier in self._recoveries:
+            layer = earlier.layer
+            if isinstance(layer, QuotaShare):
+                share = layer.ceded
+            else:
+                share = layer.share * math.isinf(min(layer.limit, annual_terms(layer)[1]))
+            if earlier is recovery:
+                break
+            unbounded &= share < 1
+        return unbounded and share > 0
 
     @cached_property
     def _labels(self) -> list[str]:

@@ -10,7 +10,7 @@ from actkit.aggregate import CompoundDistribution, compound
 from actkit.aggregate.model import check_count
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
-from actkit.doubts import collect_doubts, warn
+from actkit.doubts import collect_doubts, inherited, warn
 from actkit.reinsurance.exact import ExactSplit
 from actkit.reinsurance.pricing import Loadings
 from actkit.reinsurance.treaties import Layer, StopLoss
@@ -69,4 +69,6 @@ def exact_layer(
         figures = recovery.summary(loadings)
     warn(*doubts)
     del figures["stderr"]
-    return ExactLayer(layer, recovery.paid, tuple(doubts), figures)
+    return ExactLayer(
+        layer, recovery.paid, tuple(dict.fromkeys([*doubts, *inherited(count, severity)])), figures
+    )

@@ -64,10 +64,10 @@ def test_inflation_raises_a_doubt_and_its_rate_cures_it():
 
 def test_restating_would_hide_a_pile_at_a_limit():
     amounts, when = book([300] * 5, inflation=0.05)
-    with pytest.warns(ak.DoubtWarning, match="equal the maximum, 4,000.*give limit="):
+    with doubted("pile_at_maximum"):
         experience(np.minimum(amounts, 4000), when, inflation=0.05)
     limits = np.resize([4000, 1e9], len(amounts))
-    with pytest.warns(ak.DoubtWarning, match="equal 4,000.*give limit="):
+    with doubted("pile_at_maximum"):
         experience(np.minimum(amounts, limits), when, inflation=0.05)
     assert not experience(np.minimum(amounts, limits), when, inflation=0.05, limit=limits).notes
 
@@ -83,7 +83,7 @@ def test_the_danish_threshold_is_noticed_and_a_common_one_cures_it():
 
 def test_a_thin_year_raises_a_doubt_and_its_exposure_cures_it():
     amounts, when = book([200, 200, 20, 200, 200])
-    with pytest.warns(ak.DoubtWarning, match="2012 has only 20 claims"):
+    with doubted("thin_year"):
         experience(amounts, when)
     sizes = pd.Series([1, 1, 0.1, 1, 1], index=YEARS[:5])
     assert experience(amounts, when, exposure=sizes).next_count().mean() == pytest.approx(200)
@@ -144,7 +144,7 @@ def test_a_pile_names_limit_and_a_limit_inside_an_event_is_doubted():
     paid, when, _ = limited_book([3000])
     with collect_doubts() as doubts:
         experience(paid, when, inflation=0.06)
-    assert any("give limit=" in doubt for doubt in doubts)
+    assert "pile_at_maximum" in codes(doubts)
     assert not experience(paid, when, inflation=0.06, limit=3000).notes
     with collect_doubts() as doubts:
         pairs = experience(paid, when, inflation=0.06, limit=3000, events=np.arange(paid.size) // 2)
@@ -233,3 +233,11 @@ def test_reversals_are_subtracted_in_the_claims_own_year(order):
         experience(amounts, when[order])
     with doubted("left_out"):
         assert experience([5, -8, 2], [2020] * 3, events=list("aab")).amounts.tolist() == [2]
+
+
+def test_reported_answers_a_part_year_only_at_the_end_that_it_names():
+    days = pd.date_range("2020-07-01", "2023-06-30")
+    with doubted("part_year", among_others=True):
+        experience(np.ones(days.size), days, reported={2023: 0.5})
+    record = experience(np.ones(days.size), days, reported={2020: 0.5, 2023: 0.5})
+    assert record.next_count().mean() == pytest.approx(365)

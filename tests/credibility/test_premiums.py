@@ -6,6 +6,7 @@ from pytest import approx
 import actkit as ak
 from actkit.credibility import buhlmann_straub, full_standard
 from actkit.doubts import codes
+from tests.doubting import doubted
 
 COLUMNS = {"risk": "state", "ratio": "average_claim", "weight": "claims"}
 
@@ -50,7 +51,7 @@ def test_gaps_may_be_absent_rows_blanks_or_no_weight(states):
 
 def test_a_risk_with_no_experience_pays_the_collective(states):
     states["average_claim"] = states.average_claim.mask(states.state == 2)
-    with pytest.warns(ak.DoubtWarning, match="fill it with 0"):
+    with doubted("left_out"):
         found = buhlmann_straub(states, **COLUMNS)
     assert found.premiums[2] == found.collective
     assert found.between == approx(buhlmann_straub(states.dropna(), **COLUMNS).between)
@@ -58,7 +59,7 @@ def test_a_risk_with_no_experience_pays_the_collective(states):
 
 def test_a_negative_variance_estimate_is_owned_up_to():
     table = pd.DataFrame({"risk": ["<b>", "<b>", "B", "B"], "x": [0, 10, 1, 11]})
-    with pytest.warns(ak.DoubtWarning, match="estimated at -24.5"):
+    with doubted("negative_variance"):
         found = buhlmann_straub(table, "risk", "x")
     assert codes(found.notes) == {"negative_variance"}
     assert (found.premiums.tolist(), found.k) == ([5.5, 5.5], np.inf)
@@ -66,7 +67,7 @@ def test_a_negative_variance_estimate_is_owned_up_to():
 
 
 def test_a_trend_is_doubted_and_restating_cures_it(states):
-    with pytest.warns(ak.DoubtWarning, match="Restate every ratio"):
+    with doubted("trend"):
         buhlmann_straub(states, **COLUMNS, period="quarter")
     states["average_claim"] *= 1.024 ** (13 - states.quarter)
     assert buhlmann_straub(states, **COLUMNS, period="quarter").notes == ()

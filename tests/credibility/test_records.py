@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from pytest import approx
 
-import actkit as ak
 from actkit.credibility import buhlmann_straub
 from actkit.doubts import codes, collect_doubts
 from actkit.periods import periods_ago
@@ -77,7 +76,7 @@ def test_bad_growth(options, message):
 
 def test_totals_given_as_ratios_are_doubted():
     table, rates = fleets(2, range(2019, 2024))
-    with pytest.warns(ak.DoubtWarning, match="divide it by vans"):
+    with doubted("totals"):
         assert "totals" in codes(buhlmann_straub(table, "fleet", "claims", "vans").notes)
     cured = buhlmann_straub(table, "fleet", "rate", "vans")
     assert cured.premiums.mean() == approx(rates.mean(), rel=0.03)

@@ -3,7 +3,8 @@ import pandas as pd
 import pytest
 
 from actkit import datasets, evt
-from actkit.doubts import DoubtWarning, collect_doubts
+from actkit.doubts import collect_doubts
+from tests.doubting import doubted
 
 
 def test_losses_at_the_turn_of_the_year_stay_in_their_calendar_year():
@@ -49,11 +50,11 @@ def test_random_blocks_are_seeded_and_use_every_value():
 
 
 def test_nothing_is_left_out_in_silence():
-    with pytest.warns(DoubtWarning, match="last 1 of 5 values .largest 99"):
+    with doubted("left_out"):
         assert evt.block_maxima([1, 2, 3, 4, 99], size=2).tolist() == [2, 4]
-    with pytest.warns(DoubtWarning, match="first is 2019"):
+    with doubted("empty_blocks"):
         evt.block_maxima([1, 2], dates=["2018-05-01", "2020-05-01"])
-    with pytest.warns(DoubtWarning, match="only part of the year 2021"):
+    with doubted("partial_block"):
         evt.block_maxima(np.arange(400), dates=pd.date_range("2020-01-01", periods=400))
 
 
@@ -89,7 +90,7 @@ def test_a_thin_inner_year_is_named_and_does_not_hide_a_part_first_year():
     doubts = doubts_of(days)
     assert set(doubts) == {"thin_blocks", "partial_block"}
     assert "2004 has 5" in doubts["thin_blocks"] and "2000" in doubts["partial_block"]
-    with pytest.warns(DoubtWarning, match="first is 2004"):
+    with doubted("empty_blocks"):
         whole = days[~days.year.isin([2000, 2004])]
         assert len(evt.block_maxima(np.arange(len(whole)), dates=whole)) == 8
 

@@ -7,6 +7,7 @@ import actkit as ak
 from actkit import evt
 from actkit.evt.india import published_gev
 from actkit.evt.levels import residuals
+from tests.doubting import doubted
 
 
 @pytest.fixture(scope="module")
@@ -58,7 +59,7 @@ def test_a_fixed_shape_stays_fixed_in_the_profile(sea):
 def test_too_few_maxima_have_no_upper_limit():
     with ak.show_doubts():
         fit = ak.fit([1.0, 1.3, 1.9, 2.4, 3.8, 9.0], ak.GEV)
-    with pytest.warns(ak.DoubtWarning, match="no upper limit"):
+    with doubted("no_upper_limit"):
         assert evt.return_levels(fit, 100).loc[100, "upper"] == np.inf
 
 
@@ -113,7 +114,7 @@ def test_a_trend_in_the_location_matches_r(sea):
 def test_a_trend_is_doubted_and_the_cure_finds_the_level():
     table = pd.DataFrame({"year": np.arange(1900, 2020)})
     maxima = ak.GEV(10, 1, 0.1).sample(120, rng=1) + 0.05 * (table["year"] - 1900)
-    with pytest.warns(ak.DoubtWarning, match="rise from the first rows.*formula="):
+    with doubted("trend"):
         evt.return_levels(ak.fit(maxima, ak.GEV))
     fit = ak.fit(maxima, ak.GEV, formula={"mu": "year"}, table=table)
     _, lower, upper = evt.return_levels(fit, 10, row=table.iloc[-1]).loc[10]
@@ -143,7 +144,7 @@ def test_truncation_that_may_hide_most_maxima_leaves_no_lower_limit(sea):
         return evt.return_levels(fit, 20).loc[20, "lower"]
 
     assert 4 < lower(3.6) < 4.29  # a second peak of the likelihood, at xi = -0.5, allows 4.29
-    with pytest.warns(ak.DoubtWarning, match="no lower limit"):
+    with doubted("no_lower_limit"):
         assert lower(3.7) == -np.inf
 
 

@@ -8,6 +8,7 @@ from scipy import optimize, special, stats
 import actkit as ak
 from actkit import evt
 from actkit.doubts import collect_doubts
+from tests.doubting import doubted
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +71,7 @@ def test_whole_loss_is_the_data_below_and_the_gpd_above(tail, danish):
 
 
 def test_a_saved_or_copied_fit_is_still_a_tail_fit(danish):
-    with pytest.warns(ak.DoubtWarning, match="Only 15 values"):
+    with doubted("few_exceedances"):
         tail = evt.peaks_over_threshold(danish, 30)
     for twin in (pickle.loads(pickle.dumps(tail)), copy.deepcopy(tail)):
         assert repr(twin) == repr(tail)
@@ -141,23 +142,23 @@ def test_results_follow_the_unit(tail, danish, unit):
 def test_shortfall_is_unbounded_when_the_mean_may_be_infinite(danish):
     row = evt.peaks_over_threshold(danish, 20).risk_table(0.999).iloc[0]
     assert row["ES_lower"] < row["ES"] < row["ES_upper"] == np.inf
-    with pytest.warns(ak.DoubtWarning, match="infinite mean"):
+    with doubted("infinite_mean"):
         wild = evt.peaks_over_threshold(ak.GPD(1, 2).sample(500, rng=1), 0)
     assert wild.risk_table(0.99).filter(like="ES").eq(np.inf).all(axis=None)
 
 
 def test_a_likelihood_with_no_regular_maximum_says_so():
-    with pytest.warns(ak.DoubtWarning, match="No regular maximum"):
+    with doubted("no_maximum"):
         found = evt.peaks_over_threshold(ak.GPD(1, -1.5).sample(30, rng=1), threshold=0)
     assert not found.converged
-    with pytest.warns(ak.DoubtWarning, match="no regular maximum"):
+    with doubted("no_maximum"):
         assert found.risk_table(0.99)["VaR_upper"].isna().all()
 
 
 def test_few_exceedances_and_capped_losses_are_doubted(danish):
-    with pytest.warns(ak.DoubtWarning, match="Only 15 values"):
+    with doubted("few_exceedances"):
         assert evt.peaks_over_threshold(danish, 30).notes
-    with pytest.warns(ak.DoubtWarning, match="policy limit"):
+    with doubted("pile_at_maximum"):
         evt.peaks_over_threshold(danish.clip(upper=50), 5)
 
 
@@ -206,8 +207,8 @@ def test_intervals_cover_the_truth(xi):
 
 def test_a_quantile_given_as_the_threshold_is_doubted():
     x = ak.Pareto(2, 5000).sample(1000, rng=1)
-    with pytest.warns(ak.DoubtWarning, match="meant as a quantile") as caught:
+    with doubted("low_threshold") as doubts:
         evt.peaks_over_threshold(x, 0.95)
-    advised = float(caught[0].message.args[0].split("threshold=")[1][:-1])
+    advised = float(doubts[0].split("threshold=")[1][:-1])
     assert evt.peaks_over_threshold(x, advised).n == 50
     assert evt.peaks_over_threshold(x / 5000, 0.95).notes == ()

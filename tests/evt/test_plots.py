@@ -56,7 +56,7 @@ def test_an_explorer_takes_a_whole_table_and_says_what_it_left_out():
     with collect_doubts() as doubts:
         explorer = evt.explore_tails(table)
     assert explorer._scene.controls["sample"].ends == ["paid", "fee"]
-    assert "'paid' has 3 missing" in doubts[0] and "'limit' is constant" in doubts[1]
+    assert [doubt.code for doubt in doubts] == ["left_out"] * 2
     with pytest.raises(ValueError, match=r"no numeric column.*'limit' is constant"):
         evt.explore(table[["limit", "who"]])
 

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 from actkit import evt
+from tests.doubting import doubted
 
 MONTHS = pd.date_range("2017-04-01", periods=60, freq="MS")
 
@@ -28,10 +29,8 @@ def test_real_premiums_agree_with_statsmodels(downloaded):
 
 
 def test_real_premiums_match_r(downloaded):
-    with pytest.warns(UserWarning) as doubts:
+    with doubted("left_out", "see_notes"):
         table = evt.fit_table(downloaded("india_premiums"), families=["lognormal", "gev"], n_boot=0)
-    assert "20 missing values" in str(doubts[0].message)
-    assert [doubt.message.code for doubt in doubts[1:]] == ["see_notes"], "premiums trend"
     assert (table["n"] == 108).all()
     royal = table.loc["lognormal", "Royal Sundaram"]
     assert (royal["mu"], royal["sigma"]) == pytest.approx((5.6221, 0.2378), abs=1e-4)

@@ -5,6 +5,7 @@ from scipy import stats
 
 import actkit as ak
 from actkit import evt
+from tests.doubting import doubted
 
 
 @pytest.fixture(scope="module")
@@ -36,16 +37,16 @@ def test_a_gpd_from_zero_is_comparable_and_the_result_is_seeded(premiums):
 
 def test_a_thin_tail_is_noted(premiums):
     x = premiums["Tata-AIG"]
-    with pytest.warns(ak.DoubtWarning, match="gpd for Tata-AIG"):
+    with doubted("see_notes"):
         table = evt.fit_table(x, threshold=x.nlargest(16).min(), families="gpd", n_boot=0)
-    assert "Only 15 values" in table["note"].iloc[0]
+    assert table["n"].iloc[0] == 15 and table["note"].iloc[0]
 
 
 def test_missing_values_and_impossible_fits_are_reported(premiums):
     x = premiums["Royal Sundaram"]
-    with pytest.warns(ak.DoubtWarning, match="2 missing values"):
+    with doubted("left_out"):
         assert evt.fit_table(x.mask(x.index < 2), n_boot=0)["n"].iloc[0] == 175
-    with pytest.warns(ak.DoubtWarning, match="lognormal for net"):
+    with doubted("see_notes"):
         table = evt.fit_table({"net": x - 50}, n_boot=0)
     assert table["loglik"].isna().tolist() == [True, False, False]
 

@@ -69,7 +69,7 @@ def test_a_pile_is_doubted_and_the_cure_finds_the_tail():
     tail = evt.peaks_over_threshold(x, 15, censored=x >= 80)
     assert holds(tail.risk_table(0.999), truth.quantile(0.999))
     assert holds(quietly(x, censored=x >= 80).risk_table(0.999), truth.quantile(0.999))
-    with pytest.warns(ak.DoubtWarning, match="policy limit"):
+    with doubted("pile_at_maximum"):
         evt.plot_diagnostics(x)
     plt.close("all")
 
@@ -193,7 +193,7 @@ def test_runs_declustering_matches_r(stormy, run, clusters, total, index):
 
 
 def test_clusters_are_doubted_and_the_cure_matches_r(stormy):
-    with pytest.warns(ak.DoubtWarning, match="pass run="):
+    with doubted("clustered"):
         evt.peaks_over_threshold(stormy, 10)
     # evd: fpot(y, 10, cmax = TRUE, r = 3, npp = 197, mper = 10), and confint of its profile.
     tail = evt.peaks_over_threshold(stormy, 10, run=3)

@@ -6,6 +6,7 @@ import pytest
 
 import actkit as ak
 from actkit.doubts import codes
+from tests.doubting import doubted
 from tests.fitting.test_untidy import quiet_fit
 
 PARETO, LOGNORMAL = ak.Pareto(4, 15_000), ak.Lognormal(8, 1.1)
@@ -23,7 +24,7 @@ def book(loss, deductibles, n, seed):
     return pd.DataFrame(rows).query("amount > excess")[:n]
 
 
-def doubted(*arguments, **options):
+def seems_truncated(*arguments, **options):
     return "truncated" in codes(quiet_fit(*arguments, **options).notes)
 
 
@@ -38,7 +39,7 @@ def doubted(*arguments, **options):
 )
 def test_deductibles_are_noticed_and_the_cure_works(deductibles, n, declared, words):
     claims = book(PARETO, deductibles, n, seed=1)
-    with pytest.warns(ak.DoubtWarning, match=words):
+    with doubted("truncated"):
         ak.fit(claims["amount"], ak.Pareto, truncation=declared)
     cured = quiet_fit(claims["amount"], ak.Pareto, truncation=claims["excess"])
     low, high = cured.interval(lambda loss: loss.quantile(0.5), 0.99)
@@ -47,9 +48,9 @@ def test_deductibles_are_noticed_and_the_cure_works(deductibles, n, declared, wo
 
 def test_a_column_that_no_value_falls_below_is_named():
     claims = book(LOGNORMAL, SOME_NONE, 100, seed=1)
-    with pytest.warns(ak.DoubtWarning, match="pass truncation='excess'"):
+    with doubted("truncated"):
         ak.fit("amount", ak.Lognormal, table=claims)
-    with pytest.warns(ak.DoubtWarning, match="pass truncation='excess'"):
+    with doubted("truncated"):
         ak.compare("amount", [ak.Lognormal, ak.Gamma], table=claims)
     assert not ak.fit("amount", ak.Lognormal, table=claims, truncation="excess").notes
 
@@ -64,13 +65,15 @@ def test_columns_made_from_the_amount_are_no_deductibles():
 def test_heaps_peaks_and_classes_are_no_deductibles():
     rng = np.random.default_rng(1)
     x, steps = LOGNORMAL.sample(3000, rng=rng), rng.choice([1, 100, 500, 1000], 3000)
-    assert not doubted(np.maximum(np.round(x / steps), 1) * steps, ak.Lognormal)
+    assert not seems_truncated(np.maximum(np.round(x / steps), 1) * steps, ak.Lognormal)
     peaked = np.where(rng.random(3000) < 0.3, rng.lognormal(6, 0.3, 3000), x)
-    assert not doubted(peaked, ak.Mixture) and not doubted(peaked, ak.Lognormal)
+    assert not seems_truncated(peaked, ak.Mixture) and not seems_truncated(peaked, ak.Lognormal)
     for sigma in (0.03, 0.1, 0.3):
         table = pd.DataFrame({"kind": rng.choice(list("abcde"), 3000)})
         means = table["kind"].map(dict(zip("abcde", [5, 5.2, 7, 7.1, 10], strict=True)))
-        assert not doubted(rng.lognormal(means, sigma), ak.Lognormal, formula="kind", table=table)
+        assert not seems_truncated(
+            rng.lognormal(means, sigma), ak.Lognormal, formula="kind", table=table
+        )
 
 
 def test_a_beaten_family_is_not_heard_on_deductibles():
@@ -84,7 +87,7 @@ def test_a_beaten_family_is_not_heard_on_deductibles():
 def test_counts_tallied_from_claims_have_lost_their_zeros(family):
     owners = pd.Series(np.random.default_rng(1).integers(3000, size=2100))
     counts = owners.value_counts()
-    assert doubted(counts, family)
+    assert seems_truncated(counts, family)
     for cured in (
         ak.fit(counts.reindex(range(3000), fill_value=0), ak.Poisson),
         ak.fit(counts, ak.Poisson, truncation=1),
@@ -102,9 +105,9 @@ def test_false_alarms():
         for i in range(400):
             x = loss.sample([50, 200, 1000, 5000][i % 4], rng=rng) * 10 ** rng.uniform(3, 4)
             x = np.ceil(x) if i % 3 == 0 else x
-            right.append(doubted(x, type(loss)))
+            right.append(seems_truncated(x, type(loss)))
             if i < 80:
-                wrong.append(doubted(x, rivals[i // 4 % len(rivals)]))
+                wrong.append(seems_truncated(x, rivals[i // 4 % len(rivals)]))
     print(f"right family {sum(right)} of {len(right)}, wrong {sum(wrong)} of {len(wrong)}")
     assert np.mean(right) <= 0.002 and np.mean(wrong) <= 0.05
 
@@ -118,7 +121,10 @@ def test_power(loss, deductibles, declared):
     def share(n, with_table):
         books = (book(loss, deductibles, n, seed) for seed in range(100, 150))
         options = ({"table": b} if with_table else {"table": b[["amount"]]} for b in books)
-        return sum([doubted("amount", type(loss), truncation=declared, **o) for o in options]) / 50
+        return (
+            sum([seems_truncated("amount", type(loss), truncation=declared, **o) for o in options])
+            / 50
+        )
 
     found = {n: share(n, False) for n in (200, 500, 1000, 3000)} | {"table": share(200, True)}
     print(loss, deductibles, declared, found)

@@ -6,6 +6,7 @@ import pytest
 
 import actkit as ak
 from actkit.doubts import codes, collect_doubts
+from tests.doubting import doubted
 
 ABOUT_DATA = {
     "pile_at_maximum",
@@ -24,9 +25,9 @@ def quiet_fit(*arguments, **options):
 
 def test_a_pile_at_the_maximum_suggests_censoring():
     x = np.minimum(ak.Lognormal(9, 1.5).sample(1000, rng=1), 50_000)
-    with pytest.warns(ak.DoubtWarning, match="92 values equal the maximum, 50,000.*censored="):
+    with doubted("pile_at_maximum"):
         ak.fit(x, ak.Lognormal)
-    with pytest.warns(ak.DoubtWarning, match="censored="):
+    with doubted("pile_at_maximum"):
         assert ak.compare(x)["note"].str.contains("pile").all()
     assert ak.compare(x, censored=x >= 50_000).loc["Lognormal", "delta_aic"] < 2
 
@@ -39,6 +40,21 @@ def test_piles_at_several_limits_are_seen():
     assert not ak.fit(x, ak.Lognormal, censored=x >= limits).notes
 
 
+def test_each_cure_for_a_pile_that_others_exceed_gives_the_right_mean():
+    truth = ak.Lognormal(7, 1.3)
+    losses = truth.sample(3000, rng=1)
+    estimates = np.append(losses, [3000.0] * 400)
+    limited = np.minimum(losses, np.resize([3000, np.inf], 3000))
+    for data in (estimates, limited):
+        with doubted("pile_at_maximum", among_others=True) as doubts:
+            ak.fit(data, ak.Lognormal)
+        assert doubts[0].endswith("censored=data == 3000.")
+    without = ak.fit(estimates[estimates != 3000], ak.Lognormal)
+    censored = ak.fit(limited, ak.Lognormal, censored=limited == 3000)
+    for cured in (without, censored):
+        assert cured.distribution.mean() == pytest.approx(truth.mean(), rel=0.08)
+
+
 def test_a_standard_estimate_among_the_losses_is_doubted():
     x = np.append(ak.Lognormal(7, 1).sample(400, rng=1), [500.0] * 60)
     np.random.default_rng(1).shuffle(x)
@@ -47,8 +63,9 @@ def test_a_standard_estimate_among_the_losses_is_doubted():
 
 def test_rounded_amounts_are_doubted_and_the_cure_works():
     x = np.round(ak.GPD(2000, 0.1).sample(5000, rng=1), -3)
-    with pytest.warns(ak.DoubtWarning, match="rounded_to=1000"):
+    with doubted("rounded") as doubts:
         ak.fit(x, ak.GPD)
+    assert "rounded_to=1000" in doubts[0]
     assert ak.fit(x, ak.GPD, rounded_to=1000).params["xi"] == pytest.approx(0.1, abs=0.03)
     with pytest.raises(ValueError, match="rounded_to="):
         ak.fit(x, ak.Pareto)
@@ -106,8 +123,8 @@ def test_clean_data_raises_no_doubt_about_the_rows(truth):
 def test_token_amounts_and_codes_are_named():
     x = ak.Lognormal(8, 1.5).sample(1000, rng=1)
     odd = np.arange(1000) % 40 == 0
-    assert "token for a nil claim" in " ".join(quiet_fit(np.where(odd, 0.01, x), ak.Gamma).notes)
-    assert "code for an unknown" in " ".join(quiet_fit(np.where(odd, 9_999_999, x), ak.Gamma).notes)
+    assert "spike" in codes(quiet_fit(np.where(odd, 0.01, x), ak.Gamma).notes)
+    assert "pile_at_maximum" in codes(quiet_fit(np.where(odd, 9_999_999, x), ak.Gamma).notes)
 
 
 def test_shares_passed_as_weights_are_doubted():
@@ -129,11 +146,13 @@ def test_censoring_written_as_text_is_refused_with_a_cure():
 def test_a_row_far_from_the_data_is_doubted():
     years = pd.DataFrame({"year": np.resize(np.arange(2012, 2022), 200)})
     fit = ak.fit(ak.Gamma(2, 100).sample(200, rng=1), ak.Gamma, formula="year", table=years)
-    with pytest.warns(ak.DoubtWarning, match="from 2012 to 2021, and a row has 24"):
+    with doubted("extrapolation"):
         fit.predict({"year": [24]})
     assert fit.at({"year": 2024}).mean() == pytest.approx(200, rel=0.3)
 
 
 def test_a_base_level_without_claims_is_named():
     rows = pd.DataFrame({"zone": list("abc") * 20, "claims": [0, 1, 2, 0, 0, 1] * 10})
-    assert "base level" in quiet_fit("claims", ak.Poisson, formula="zone", table=rows).notes[0]
+    assert "no_finite_estimate" in codes(
+        quiet_fit("claims", ak.Poisson, formula="zone", table=rows).notes
+    )

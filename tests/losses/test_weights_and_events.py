@@ -5,6 +5,7 @@ from pytest import approx
 
 import actkit as ak
 from actkit.reinsurance import ExcessOfLoss, cede
+from tests.doubting import doubted
 
 ROWS = pd.DataFrame({"scenario": [0, 0, 2], "event": [1, 2, 1], "amount": [100.0, 400, 900]})
 
@@ -62,8 +63,9 @@ def test_relative_weights_need_every_year_and_the_cure_works():
 
 def test_probabilities_that_fall_short_are_doubted_and_the_cure_works():
     table = year_table([0.3, 0.3, 0.1]).assign(year=[1, 1, 2])
-    with pytest.warns(ak.DoubtWarning, match="last_year=3"):
+    with doubted("weights_incomplete") as doubts:
         ak.LossTable.from_years(table, weight="period_weight")
+    assert "last_year=3" in doubts[0]
     cured = ak.LossTable.from_years(table, weight="period_weight", last_year=3)
     assert cured.total().mean() == approx(240)
 
@@ -82,7 +84,7 @@ def test_occurrence_curve_of_poisson_events_is_one_less_exp_of_the_rate():
     assert (table["AEP"] > table["OEP"]).all()
     with pytest.raises(ValueError, match="write 200"):
         losses.exceedance([0.005])
-    with pytest.warns(ak.DoubtWarning, match="too few"):
+    with doubted("few_scenarios"):
         ak.LossTable(ROWS, 3).exceedance([10])
 
 
@@ -112,7 +114,7 @@ def test_an_event_across_new_year_belongs_to_the_year_it_began():
 
 def test_without_dates_an_event_in_two_years_is_doubted():
     rows = pd.DataFrame({"year": [2020, 2021], "event": "storm", "amount": 8})
-    with pytest.warns(ak.DoubtWarning, match="two years running"):
+    with doubted("split_event"):
         ak.LossTable.from_years(rows)
     numbered = pd.DataFrame({"year": [1, 1, 2, 2], "event": [1, 2, 1, 2], "amount": 8})
     assert ak.LossTable.from_years(numbered)._largest().values.tolist() == [8, 8]

@@ -2,8 +2,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from actkit import DoubtWarning, LossTable
+from actkit import LossTable
 from actkit.losses.units import group_rows
+from tests.doubting import doubted
 
 
 def test_dates_give_calendar_years_and_the_order_of_events():
@@ -29,13 +30,13 @@ def test_plain_dates_and_periods_are_dates(convert):
 
 def test_a_mistyped_year_is_doubted():
     claims = pd.DataFrame({"year": [2020, 2021, 2022] * 4 + [202], "amount": 1.0})
-    with pytest.warns(DoubtWarning, match="between the years 202 and 2020"):
+    with doubted("stray_year"):
         LossTable.from_years(claims)
 
 
 def test_a_part_year_is_doubted():
     claims = pd.DataFrame({"year": pd.date_range("2019-01-01", "2020-06-30"), "amount": 1.0})
-    with pytest.warns(DoubtWarning, match="incomplete"):
+    with doubted("part_year"):
         LossTable.from_years(claims)
 
 

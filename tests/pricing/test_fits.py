@@ -103,7 +103,7 @@ def test_a_fit_can_be_sent_to_another_process(truth):
 
 
 def test_a_tweedie_with_no_zeros_may_run_to_the_gamma():
-    with pytest.warns(ak.DoubtWarning):
+    with doubted("at_limit"):
         fit = ak.fit(ak.Lognormal(0, 1).sample(200, rng=1), ak.Tweedie)
     assert "at_limit" in codes(fit.notes)
 

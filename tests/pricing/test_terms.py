@@ -5,6 +5,7 @@ from pytest import approx
 
 import actkit as ak
 from actkit import pricing
+from tests.doubting import doubted
 
 LOSSES = np.array([100.0, 400, 500, 2000, 7000])
 OBSERVED = ak.SimulatedDistribution(LOSSES)
@@ -41,7 +42,7 @@ def test_exposure_rating_cedes_what_the_layer_would_pay():
 
 
 def test_a_layer_above_the_largest_loss_is_doubted():
-    with pytest.warns(ak.DoubtWarning, match="priced at nothing"):
+    with doubted("beyond_data"):
         pricing.exposure_rate(OBSERVED, 20_000, 1, retention=8000, limit=5000)
 
 
@@ -63,14 +64,14 @@ def test_bad_arguments(call, words):
 
 
 def test_a_limit_above_all_the_data_is_doubted():
-    with pytest.warns(ak.DoubtWarning, match="No loss can exceed 7,000"):
+    with doubted("beyond_data"):
         pricing.increased_limit_factors(OBSERVED, [1000, 50_000], basic=1000)
 
 
 def test_the_recorded_loss_is_not_the_ground_up_loss():
     losses = ak.Exponential(1000).sample(20_000, rng=1)
     fit = ak.fit(losses[losses > 500], ak.Exponential, truncation=500)
-    with pytest.warns(ak.DoubtWarning, match=r"pass \.distribution"):
+    with doubted("truncated"):
         pricing.loss_elimination_ratios(fit.recorded, [1000])
     cured = pricing.loss_elimination_ratios(fit.distribution, [1000])
     assert cured.item() == approx(1 - np.exp(-1), rel=0.02)

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from actkit import DoubtWarning, LossTable
+from actkit import LossTable
 from actkit.doubts import collect_doubts
 from actkit.reinsurance import ExcessOfLoss, QuotaShare, StopLoss, Tower, cede, frontier
+from tests.doubting import doubted
 
 
 def table(amounts, scenario=0, n_scenarios=1, **labels):
@@ -228,9 +229,9 @@ def test_a_quoted_premium_is_used_as_given():
 
 def test_doubts_about_an_untouched_layer_and_a_level_beyond_the_data():
     split = cede(table([1.0, 2.0]), [ExcessOfLoss(5), ExcessOfLoss(5)])
-    with pytest.warns(DoubtWarning, match="pays in none"):
+    with doubted("layer_not_reached"):
         assert split.layers.index.is_unique
-    with pytest.warns(DoubtWarning, match="too few"):
+    with doubted("few_scenarios"):
         split.risk()
     assert "pays in none" in repr(split) and "pays in none" in split._repr_html_()
 

@@ -10,6 +10,7 @@ from actkit.reinsurance import QuotaShare, StopLoss, cede, explore, frontier
 from actkit.reinsurance.books import book_of, history
 from actkit.reinsurance.designer import Terms
 from actkit.reinsurance.pricing import capital
+from tests.doubting import doubted
 
 
 def programme(terms):
@@ -102,5 +103,5 @@ def test_exact_parties_and_occurrence_curves_are_drawn():
     x = gross.get_xdata()
     assert gross.get_ydata() == pytest.approx(1 - np.exp(-5 * year.severity.sf(x)))
     assert (kept.get_ydata()[x > 20] < left.get_ylim()[0]).all()
-    with pytest.warns(ak.DoubtWarning, match="ceded loss has an exact mean"):
+    with doubted("inexact"):
         assert len(ak.reinsurance.plot_parties(cede(year, [layer, StopLoss(40)]), right).lines) == 2

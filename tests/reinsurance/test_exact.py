@@ -6,6 +6,7 @@ from scipy import stats
 
 import actkit as ak
 from actkit.reinsurance import ExcessOfLoss, QuotaShare, StopLoss, cede, exact_layer
+from tests.doubting import doubted
 
 SEVERITY = ak.Pareto(alpha=2.5, theta=10)
 
@@ -58,7 +59,7 @@ def test_a_stop_loss_on_a_gamma_total():
 
 
 def test_an_unlimited_layer_on_an_infinite_mean_says_so():
-    with pytest.warns(ak.DoubtWarning, match="infinite mean"):
+    with doubted("infinite_mean"):
         result = exact_layer(ak.Poisson(1), ak.Pareto(0.9, 10), ExcessOfLoss(5))
     assert result.summary["premium"] == math.inf and "infinite mean" in repr(result)
 

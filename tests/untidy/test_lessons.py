@@ -229,6 +229,6 @@ def test_right_or_doubted(task, flaws):
 @pytest.mark.parametrize("flaws", [["limit"], ["limits"], ["limits", "inflation"]], ids="-".join)
 def test_naming_the_limit_answers_its_doubt(task, flaws):
     book = simulate(*flaws)
-    assert "policy limit" in attempt(task, book, Told(inflation=book.inflation)).said
+    assert "pile_at_maximum" in attempt(task, book, Told(inflation=book.inflation)).codes
     cured = attempt(task, book, Told(inflation=book.inflation, limit="limit"))
-    assert cured.right and "policy limit" not in cured.said, (cured.misses, cured.said)
+    assert cured.right and "pile_at_maximum" not in cured.codes, (cured.misses, cured.said)

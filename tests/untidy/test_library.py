@@ -7,6 +7,7 @@ import pytest
 import actkit as ak
 from actkit.doubts import collect_doubts
 from actkit.reinsurance import ExcessOfLoss, cede, frontier
+from tests.doubting import doubted
 from tests.untidy.books import BASE_RATE, LAST, NEXT, YEARS, ZONES, simulate
 from tests.untidy.verdicts import (
     EXACT,
@@ -292,14 +293,14 @@ def test_bands_under_a_ceiling():
 
 @pytest.mark.parametrize("flaw", ["inflation", "growth"])
 def test_a_table_of_unlike_years_says_so(flaw):
-    with pytest.warns(ak.DoubtWarning, match="yearly totals rise"):
+    with doubted("trend"):
         ak.LossTable.from_years(simulate(flaw).claims, year="date")
 
 
 def test_growth_by_a_steady_number_is_not_taken_for_a_percentage():
     years = np.repeat(np.arange(2011, 2021), np.arange(100, 1001, 100))
     amounts = np.random.default_rng(1).lognormal(size=years.size)
-    with pytest.warns(ak.DoubtWarning, match="too high. Give exposure"):
+    with doubted("trend"):
         ak.aggregate.experience(amounts, years, trend=True)
     sizes = {year: year - 2010 for year in range(2011, 2022)}
     record = ak.aggregate.experience(amounts, years, exposure=sizes)
@@ -309,7 +310,7 @@ def test_growth_by_a_steady_number_is_not_taken_for_a_percentage():
 def test_amounts_rounded_to_nothing_and_left_out_are_missed():
     book = simulate("rounded")
     amounts = book.claims["amount"].loc[lambda x: x > 0]
-    with pytest.warns(ak.DoubtWarning, match="truncation=, or 1000 if"):
+    with doubted("truncated"):
         ak.fit(amounts, ak.Pareto, rounded_to=2000)
     fitted = ak.fit(amounts, ak.Pareto, rounded_to=2000, truncation=1000)
     assert Outcome(shape_of(fitted.distribution, book.loss())).right
@@ -321,7 +322,7 @@ def test_a_table_with_a_thin_or_missing_year_says_so(flaws):
     claims = claims if flaws else claims[claims["year"] != 2021]
     with collect_doubts() as doubts:
         ak.LossTable.from_years(claims, year="date")
-    assert any(("2021 has only" if flaws else "2021 has no claims") in doubt for doubt in doubts)
+    assert any(doubt.code == "thin_year" and "2021" in doubt for doubt in doubts)
     if "growth" not in flaws:
         weight = pd.Series(YEARS != 2021, index=YEARS).astype(int)
         cured = ak.LossTable.from_years(claims, year="date", weight=weight).total().mean()
@@ -331,7 +332,7 @@ def test_a_table_with_a_thin_or_missing_year_says_so(flaws):
 def test_a_placeholder_is_not_taken_for_an_event():
     claims = simulate("blank_events").claims
     filled = claims.fillna({"event": "none"})
-    with pytest.warns(ak.DoubtWarning, match="'none' has 9.% of the rows"):
+    with doubted("placeholder_event"):
         ak.LossTable.from_years(filled)
     cured = filled.assign(event=filled["event"].mask(filled["event"] == "none"))
     layer = ExcessOfLoss(10_000, limit=40_000)

@@ -5,6 +5,7 @@ import re
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -18,15 +19,23 @@ MEAN, QUANTILE, FAR_QUANTILE, RELATIVITY, EXACT = 0.11, 0.2, 0.4, 0.22, 1e-4
 # of its tolerance: more where the flaw takes claims away.
 OF_TWIN, OF_SMALLER_TWIN, FEWER_CLAIMS = 0.3, 0.6, {"deductibles", "growth", "thin_year"}
 
+# The codes of the doubts that name each flaw.
 CAUSES = {
-    "rounded": "round",
-    "limit": "policy limit",
-    "limits": "policy limit",
+    "rounded": {"rounded"},
+    "limit": {"pile_at_maximum", "mostly_censored"},
+    "limits": {"pile_at_maximum", "mostly_censored"},
+    "deductibles": {"truncated"},
+    "inflation": {"inflation", "trend"},
+    "growth": {"trend"},
+    "thin_year": {"thin_year", "thin_blocks"},
+    "codes": {"numeric_codes"},
+}
+# An error has no code, so it must name the argument that cures the flaw.
+CURES = {
+    "rounded": "rounded_to|round",
+    "limit": "limit",
+    "limits": "limit",
     "deductibles": "deductible",
-    "inflation": "inflation|money|prices|rise with 'year'|restate",
-    "growth": "exposure|number of|grow|trend",
-    "thin_year": "has only|as thin|so few",
-    "codes": "codes",
 }
 ONLY_IN_WRITING = {"blank_events", "float32"}
 
@@ -68,6 +77,8 @@ class Outcome:
 
     figures: dict = field(default_factory=dict)
     said: str = ""
+    codes: frozenset = frozenset()
+    refusal: str = ""
 
     @property
     def misses(self):
@@ -95,15 +106,26 @@ def beside_twin(outcome, twin, share):
 
 
 def attempt(task, book, told):
-    outcome, printed = Outcome(), io.StringIO()
-    with redirect_stdout(printed), ak.show_doubts():
+    """Lessons print their doubts, so each doubt is noted as it becomes a warning."""
+    outcome, doubts = Outcome(), []
+
+    def noted(warning, doubt):
+        doubts.append(doubt)
+        UserWarning.__init__(warning, doubt)
+
+    with (
+        redirect_stdout(io.StringIO()),
+        ak.show_doubts(),
+        mock.patch.object(ak.DoubtWarning, "__init__", noted),
+    ):
         try:
             outcome.figures = task(book, told)
         except ValueError as refusal:
-            print(f"Doubt: refused. {refusal}")
-    doubts = re.findall(r"^Doubt: (.*)", printed.getvalue(), re.MULTILINE)
-    # The counts are Poisson, and a negative binomial is right to say so.
-    outcome.said = "\n".join(doubt for doubt in doubts if "the Poisson limit" not in doubt)
+            outcome.refusal = str(refusal)
+    # The counts are Poisson, and a negative binomial is right to say that it is at that limit.
+    doubts = [doubt for doubt in doubts if doubt.code != "at_limit"]
+    outcome.codes = frozenset(doubt.code for doubt in doubts)
+    outcome.said = "\n".join(filter(None, [*doubts, outcome.refusal]))
     return outcome
 
 
@@ -123,7 +145,10 @@ def audit(task, *flaws, **options):
         misses = beside_twin(first, twin_of(task, **options), share).misses
         assert not misses, f"Biased in silence, beside the clean twin: {misses}"
         return "right"
-    named = any(re.search(CAUSES.get(flaw, "^$."), first.said, re.IGNORECASE) for flaw in flaws)
+    named = any(
+        first.codes & CAUSES.get(flaw, set()) or re.search(CURES.get(flaw, "^$."), first.refusal)
+        for flaw in flaws
+    )
     assert named or first.right, f"Wrong, with no cause named: {first.misses} {first.said}"
     cured = attempt(task, book, Told.after(book, first.said))
     assert cured.right, f"Wrong after the cure: {cured.misses} {cured.said}"

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from actkit.arguments import Floats, Rows
+from actkit.arguments import Flags, Floats, Rows
 from actkit.doubts import Doubt
+from actkit.evt._numerics.record import mostly_censored
 from actkit.fitting import pile
 from actkit.losses.trends import RARITY, doubt_drift, drift
 from actkit.periods import Times, index_times
@@ -64,6 +65,16 @@ def trend(values: Floats, threshold: float, cure: str, times: Times | None = Non
 def _in_order_of_size(values: Floats) -> bool:
     steps = np.diff(values)
     return bool(steps.size == 0 or min(np.mean(steps < 0), np.mean(steps > 0)) < 0.02)
+
+
+def censoring(censored: Flags, what: str, cure: str) -> Iterator[Doubt]:
+    """Doubt extremes of which most stop at a limit."""
+    if mostly_censored(censored):
+        yield Doubt(
+            "mostly_censored",
+            f"{censored.sum():,} of the {censored.size:,} {what} are censored, as at a policy "
+            f"limit, so the data says little about larger losses. {cure}",
+        )
 
 
 def clustering(values: Floats, threshold: float) -> Iterator[Doubt]:

@@ -1,9 +1,11 @@
-"""Every check of the data behind a fit. Each doubt names its cause and its cure."""
+"""Every check of the data behind a fit starts here. Each doubt names its cause and its cure.
+
+Every fit gets `doubts_about_data`. A fit that the user asked for also gets `with_file_checked`.
+"""
 
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from actkit.doubts import Doubt
 from actkit.fitting._checks.deductibles import deductible_column, hidden_losses, missing_zeros
@@ -13,25 +15,29 @@ from actkit.fitting._checks.trend import trend_in_time
 from actkit.fitting._checks.weights import shares_as_weights, weights_of_averages
 from actkit.fitting._search.derivatives import row_derivatives
 from actkit.fitting._search.optimum import Optimum
-from actkit.fitting.formulas import doubts_about_codes
+from actkit.fitting.formulas import as_table, doubts_about_codes
 
 
-def doubts_about_data(
-    optimum: Optimum, table: pd.DataFrame | None = None, time: Any = False
-) -> list[Doubt]:
-    """Return every sign that the rows are not what the model took them for.
-
-    `table` and `time` are the arguments of `ak.fit`. Fits within the kit have neither.
-    """
+def doubts_about_data(optimum: Optimum) -> list[Doubt]:
+    """Return every sign in the values that the rows are not what the model took them for."""
     likelihood = optimum.likelihood
     doubts = shares_as_weights(likelihood.data)
     doubts += missing_zeros(optimum) if likelihood.family.counts else tied_values(optimum)
     if not (likelihood.family.counts or optimum.degenerate):
-        doubts += deductible_column(optimum, table) or hidden_losses(optimum)
-        doubts += weights_of_averages(optimum) + unsupported_mean(optimum)
+        doubts += hidden_losses(optimum) + weights_of_averages(optimum) + unsupported_mean(optimum)
     if likelihood.model.formulas and not optimum.degenerate:
         doubts += _codes(optimum)
-    return doubts + trend_in_time(optimum, table, time)
+    return doubts
+
+
+def with_file_checked(
+    optimum: Optimum, notes: tuple[Doubt, ...], table: Any, time: Any = None
+) -> tuple[Doubt, ...]:
+    """Add what the other columns of the user's file show: deductibles, and a trend in time."""
+    table = None if table is None else as_table(table, "table")
+    if named := deductible_column(optimum, table):
+        notes = (*(note for note in notes if note.code != "truncated"), *named)
+    return (*notes, *trend_in_time(optimum, table, time))
 
 
 def _codes(optimum: Optimum) -> list[Doubt]:

@@ -14,6 +14,7 @@ from actkit.fitting._search.optimum import Optimum
 from actkit.losses.trends import RARITY
 
 _FEWEST_ROWS, _MOST_ROWS, _GROUPS = 30, 20_000, 12
+_GAUSS_NODES = 1 + np.array([[-1], [1]]) / np.sqrt(3)
 
 
 def hidden_losses(optimum: Optimum) -> list[Doubt]:
@@ -63,8 +64,8 @@ def deductible_column(optimum: Optimum, table: pd.DataFrame | None) -> list[Doub
         floors = np.nan_to_num(column.array[rows].to_numpy(dtype=float, na_value=np.nan))
         if floors.max() > smallest and (floors <= x).all() and _are_deductibles(floors, x):
             sentence = (
-                f"No value is below its row's {name!r}, which is beyond chance. If that is a "
-                "deductible or a recording threshold, small losses are missing and the fit is "
+                f"No value is below its row's {name!r}, which chance cannot explain. If that is "
+                "a deductible or a recording threshold, small losses are missing and the fit is "
                 f"biased: pass truncation={name!r}{', with 0 for blanks' * column.hasnans}."
             )
             return [Doubt("truncated", sentence)]
@@ -106,7 +107,7 @@ def _single_losses(optimum: Optimum) -> bool:
     data, family = optimum.likelihood.data, optimum.likelihood.family
     single = data.weights is None and data.upper is None and data.exposure is None
     amounts = not family.counts and family.lowest > -np.inf
-    return single and amounts and not np.ptp(np.fmax(data.truncation, 0))
+    return single and amounts and data.truncation.max() <= max(data.truncation.min(), 0)
 
 
 def _steps(optimum: Optimum, floor: float, grid: float) -> Steps:
@@ -139,7 +140,8 @@ def _shares(optimum: Optimum, rows: slice, edges: Floats) -> Floats | None:
     """The probability between edges, at the fit and after a small move of each parameter."""
     likelihood, data = optimum.likelihood, optimum.likelihood.data
     moves = 1e-3 * np.eye(optimum.point.size)[: likelihood.k][optimum.free[: likelihood.k]]
-    points, sizes, matrices = np.vstack([optimum.point, optimum.point + moves]), np.array([1]), []
+    points = np.concatenate([optimum.point[None], optimum.point + moves])
+    sizes, matrices = np.array([1]), []
     if likelihood.by_row:  # A few rows stand for those of about their scale.
         scale = likelihood.predictors(points[:1], likelihood.matrices, None)[likelihood.moved[0]]
         scale = scale[0, rows] - scale.min()
@@ -147,11 +149,11 @@ def _shares(optimum: Optimum, rows: slice, edges: Floats) -> Floats | None:
         _, first, sizes = np.unique(groups, return_index=True, return_counts=True)
         matrices = [z[first * rows.step] for z in likelihood.matrices]
     params = likelihood.family.natural(likelihood.predictors(points, matrices, None))
-    columns = [np.broadcast_to(p, (len(points), sizes.size)).reshape(-1, 1) for p in params]
+    columns = [(p + np.zeros((len(points), sizes.size))).reshape(-1, 1) for p in params]
     # Gauss's two-point rule in ln x serves for the narrow bins, and is far quicker than the cdf.
     family, logs = likelihood.family, np.log(edges[1:-1])
-    half = np.diff(logs) / 2
-    nodes = (logs[:-1] + half * (1 + np.array([[-1], [1]]) / np.sqrt(3))).reshape(1, -1)
+    half = (logs[1:] - logs[:-1]) / 2
+    nodes = (logs[:-1] + half * _GAUSS_NODES).reshape(1, -1)
     ceiling = np.inf if data.right_truncation is None else data.right_truncation.max()
     ends = family.log_above(np.minimum(edges[None, [0, 1, -2, -1]], ceiling), *columns)
     outer = np.exp(ends[:, ::2] - ends[:, :1]) * -np.expm1(ends[:, 1::2] - ends[:, ::2])
@@ -159,8 +161,10 @@ def _shares(optimum: Optimum, rows: slice, edges: Floats) -> Floats | None:
     inner = half * heights.reshape(len(ends), 2, -1).sum(axis=1)
     if likelihood.by_row and inner.max() > 0.15:  # Such narrow classes have edges of their own.
         return None
-    between = np.hstack([outer[:, :1], inner, outer[:, 1:]])
-    return sizes @ np.nan_to_num(between).reshape(len(points), sizes.size, -1)
+    between = np.concatenate([outer[:, :1], inner, outer[:, 1:]], axis=1)
+    if not np.isfinite(between).all():
+        between = np.nan_to_num(between)
+    return sizes @ between.reshape(len(points), sizes.size, -1)
 
 
 def on_a_grid(values: Floats) -> float:

@@ -93,20 +93,24 @@ def _rounding(optimum: Optimum, values: Floats, ties: Floats) -> list[Doubt]:
     data, lowest = likelihood.data, likelihood.family.lowest
     if data.binned or values.size > ties.sum() / 2 or not (step := on_a_grid(values)):
         return []
-    rounded, advice = replace(data, rounded_to=np.full(len(data), step)), f"rounded_to={step:g}"
+    rounded, advice = replace(data, rounded_to=np.full(len(data), step)), ""
     # The commonest values may begin where small ones were rounded to nothing, and left out.
     edge = values[0] - step / 2
     if data.truncation.max() < edge and 0 < data.values.min() - lowest <= step and ties[0] > 5:
         rounded = replace(rounded, truncation=np.full(len(data), edge))
-        advice += f", and truncation={edge:g} if those that rounded to less were left out"
+        advice = f", and truncation={edge:g} if those that rounded to less were left out"
     other, point = likelihood.of(rounded), optimum.point[None]
     found = maximise_many(
         other.evaluate, point, other.lower, other.upper, tolerance=1e-2, max_steps=8
     )
     if not found.values[0] - other.values(point)[0] > MATERIAL_GAIN:
         return []
+    return [rounding_doubt(step, advice)]
+
+
+def rounding_doubt(step: float, further_advice: str = "") -> Doubt:
     sentence = (
         f"Every value is a multiple of {step:,g}, which is coarse enough to bias the fit. If the "
-        f"amounts were rounded, pass {advice}."
+        f"amounts were rounded, pass rounded_to={step:g}{further_advice}."
     )
-    return [Doubt("rounded", sentence)]
+    return Doubt("rounded", sentence)

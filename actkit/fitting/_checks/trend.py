@@ -26,9 +26,9 @@ def trend_in_time(optimum: Optimum, table: pd.DataFrame | None, time: Any) -> li
 
     The order of the rows is never taken for time.
     """
-    if time is False:
-        return []
     likelihood, data = optimum.likelihood, optimum.likelihood.data
+    if time is False or (time is None and table is None and data.index is None):
+        return []
     rows = slice(None, None, len(data) // _MOST_ROWS + 1)
     advice = "So the fit does not describe any one year. Put the year in formula=."
     if not likelihood.family.counts:

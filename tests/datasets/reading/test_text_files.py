@@ -10,7 +10,8 @@ import pandas as pd
 import pytest
 
 from actkit.datasets import AmbiguousFileError, read_table
-from actkit.doubts import DoubtWarning, collect_doubts
+from actkit.doubts import collect_doubts
+from tests.doubting import doubted
 
 CLEAN = (
     "id,date,city,amount\n007,2020-01-31,Zürich,1234567.89\n"
@@ -185,7 +186,7 @@ def test_written_dates(written):
 
 def test_to_date_may_end_a_period_or_be_an_amount_so_far():
     content = b"id,To date\na,45322\nb,41000"
-    with pytest.warns(DoubtWarning, match="day_numbers='none'"):
+    with doubted("doubtful_dates"):
         assert read_table(content)["To date"][0] == pd.Timestamp("2024-01-31")
     assert read_table(content, day_numbers="none")["To date"].tolist() == [45322, 41000]
 
@@ -314,21 +315,21 @@ def test_refusals_name_the_cause(text, options, message):
 
 
 def test_a_file_cut_short_is_doubted():
-    with pytest.warns(DoubtWarning, match="row 5"):
+    with doubted("uneven_rows"):
         frame = read(CLEAN[:-8])
     assert "complete" in notes(frame)
 
 
 @pytest.mark.parametrize(
-    ("content", "said"),
+    ("content", "code"),
     [
-        ("id,x\na,1\nb,2\n\nid,y\nc,3\nd,4\n", "a second table"),
-        ("d,x\n21-01-31,1\n21-02-09,2\n22-03-17,3\n", "year may come first"),
-        ("name,x\n第冻狄技第冻,1\n".encode("gbk"), "gb18030"),  # also valid as Korean
+        ("id,x\na,1\nb,2\n\nid,y\nc,3\nd,4\n", "second_table"),
+        ("d,x\n21-01-31,1\n21-02-09,2\n22-03-17,3\n", "doubtful_dates"),
+        ("name,x\n第冻狄技第冻,1\n".encode("gbk"), "guessed_encoding"),  # also valid as Korean
     ],
 )
-def test_a_weak_guess_is_doubted_even_when_quiet(content, said):
-    with pytest.warns(DoubtWarning, match=said):
+def test_a_weak_guess_is_doubted_even_when_quiet(content, code):
+    with doubted(code):
         read(content)
 
 

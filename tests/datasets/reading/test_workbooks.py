@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from actkit.datasets import AmbiguousFileError, read_table
-from actkit.doubts import DoubtWarning
+from tests.doubting import doubted
 
 ROWS = [
     ["id", "date", "amount", "count", "closed"],
@@ -71,7 +71,7 @@ def test_merged_labels_repeat_and_merged_amounts_do_not():
         sheet.merge_cells("A2:A3")
         sheet.merge_cells("C2:C3")
 
-    with pytest.warns(DoubtWarning, match="merged numbers of 'y'"):
+    with doubted("merged_amounts"):
         frame = read_table(workbook(merge, Data=[["area", "x", "y"], ["North", 1, 9], [None, 2]]))
     assert frame["area"].tolist() == ["North", "North"]
     assert frame["y"].sum() == 9
@@ -103,7 +103,7 @@ def test_codes_stored_as_text_do_not_merge():
 
 def test_dates_that_a_spreadsheet_half_converted_are_doubted():
     rows = [["date", "x"], [date(2020, 3, 4), 1], ["25/04/2020", 2]]
-    with pytest.warns(DoubtWarning, match="swapped"):
+    with doubted("doubtful_dates"):
         read_table(workbook(Data=rows))
 
 
