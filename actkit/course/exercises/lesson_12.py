@@ -11,18 +11,30 @@ from actkit.ui.exercise import exercise
 from actkit.ui.marking import Calculation, Judgement, Programming
 
 
-@exercise("12.1", "Name the count", a=(0.4, [0.2, 0.5, 0.6]), r=(3, [2, 4, 5]))
-def name_the_count(a: float, r: int) -> Calculation:
+@exercise(
+    "12.1",
+    "Name the count",
+    a=(0.4, [n / 50 for n in range(8, 33)]),
+    r=(3, [1.5, 2, 2.5, 3.5, 4, 5]),
+)
+def name_the_count(a: float, r: float) -> Calculation:
     b = (r - 1) * a
     answer = (1 - a) ** r
     return Calculation(
         question=f"""
             A count of the $(a, b, 0)$ class has $p_1 / p_0 = {a + b:g}$ and
             $p_2 / p_1 = {a + b / 2:g}$. Find $p_0$.""",
-        hint="The two ratios are $a + b$ and $a + b/2$. The sign of $a$ names the family.",
-        working=f"""
-            Subtracting gives $b = {b:g}$, and so $a = {a:g}$. That is positive, so the count is
-            negative binomial, with $r = 1 + b/a = {r}$. Then $p_0 = (1 - a)^r = {answer:.5g}$.""",
+        hint="""
+            The two ratios are $a + b$ and $a + b/2$. The sign of $a$ identifies the family.""",
+        working=rf"""
+            **Step 1.** The two ratios are $a + b$ and $a + b/2$. Their difference is
+            $b/2 = {b / 2:g}$, so $b = {b:g}$ and $a = {a:g}$.
+
+            **Step 2.** Since $a$ is positive, the count is negative binomial. From $b = (r - 1)a$
+            we get $r = 1 + b/a = {r}$.
+
+            **Step 3.** From $a = \beta/(1 + \beta)$ we get $1 - a = 1/(1 + \beta)$. So
+            $p_0 = (1 + \beta)^{{-r}} = (1 - a)^r = {answer:.5g}$.""",
         code=f"""
             a, b = {a:g}, {b:g}
             answer = ak.NegativeBinomial(mu=(a + b) / (1 - a), r=1 + b / a).pmf(0)""",
@@ -31,28 +43,41 @@ def name_the_count(a: float, r: int) -> Calculation:
     )
 
 
-@exercise("12.2", "Years with no payment", mean=(3, [2, 2.5, 4]), kept=(0.4, [0.25, 0.3, 0.5, 0.6]))
+@exercise(
+    "12.2",
+    "Years with no payment",
+    mean=(3, [n / 10 for n in range(15, 41)]),
+    kept=(0.4, [0.2, 0.25, 0.3, 0.35, 0.45, 0.5, 0.6]),
+)
 def no_payment(mean: float, kept: float) -> Calculation:
     none, unpaid = math.exp(-mean), math.exp(-mean * kept)
     answer = 0.3 + 0.7 * (unpaid - none) / (1 - none)
     return Calculation(
         question=f"""
-            The number of losses is a Poisson with parameter {mean}, modified so that $p_0 = 0.3$.
-            Each loss exceeds the deductible with probability {kept}. What is the probability that
-            nothing is paid?""",
-        hint=rf"""
-            It is $\sum_k p_k\,{1 - kept:g}^k$, the PGF at {1 - kept:g}. Treat $k = 0$ apart from
-            the rest.""",
-        working=f"""
-            For the plain Poisson, the sum is {unpaid:.4f}, of which {none:.4f} comes from $k = 0$.
-            The other terms are scaled by 0.7 / (1 − {none:.4f}). Adding 0.3 gives {answer:.4f}.""",
+            The yearly number of losses is a Poisson with parameter {mean}, modified so that the
+            probability of no loss is 0.3. Each loss exceeds the deductible with probability {kept}.
+            What is the probability that nothing is paid in a year?""",
+        hint=f"""
+            With $k$ losses, nothing is paid with probability ${1 - kept:g}^k$. So the answer is the
+            count's PGF at {1 - kept:g}. Treat the term with $k = 0$ separately.""",
+        working=rf"""
+            **Step 1.** For the unmodified Poisson, the probability that nothing is paid is
+            $e^{{-{mean} \times {kept}}} = {unpaid:.4f}$.
+
+            **Step 2.** Of this, $e^{{-{mean}}} = {none:.4f}$ comes from years with no loss. The
+            other {unpaid - none:.4f} comes from years in which all the losses are small.
+
+            **Step 3.** The modification multiplies the probability of every year with a loss by
+            $0.7/(1 - {none:.4f}) = {0.7 / (1 - none):.4f}$. The years with no loss now have
+            probability 0.3. So the answer is
+            $0.3 + {0.7 / (1 - none):.4f} \times {unpaid - none:.4f} = {answer:.4f}$.""",
         code=f"answer = ak.ZeroModified(ak.Poisson({mean}), p0=0.3).thinned({kept}).pmf(0)",
         answer=answer,
         slips=[
             (0.3, "Years whose losses all stay below the deductible pay nothing too."),
             (
                 0.3 + 0.7 * unpaid,
-                "That mixes in a whole Poisson, zeros and all. Here 0.3 is all of the zeros.",
+                "That counts the Poisson's own zeros too. The 0.3 already includes them.",
             ),
         ],
     )
@@ -62,21 +87,23 @@ def no_payment(mean: float, kept: float) -> Calculation:
 def higher_deductible(share: int) -> Judgement:
     return Judgement(
         question=f"""
-            Ground-up losses are negative binomial, with a variance three times their mean. A new
-            deductible leaves {share}% of them to be paid. An analyst finds that the payments look
-            nearly Poisson, and concludes that the customers have become more alike. Is that so?""",
+            The number of losses is negative binomial, with a variance three times its mean. After
+            a new deductible is introduced, only {share}% of the losses lead to a payment. An
+            analyst finds that the number of payments looks nearly Poisson, and concludes that the
+            customers have become more alike. Is the analyst right?""",
         hint=r"The variance over the mean is $1 + \mu / r$. Which of the two does thinning change?",
         working=rf"""
-            $\mu / r$ falls from 2 to {share / 50:g}, so the variance is only {1 + share / 50:g}
-            times the mean. But $r$ is as it was, and with it the relative spread of the customers'
-            rates, $1 / \sqrt r$.""",
-        right="No. They differ as much as ever, but rarer claims reveal less of it.",
+            Thinning multiplies $\mu$ by {share / 100:g}, so $\mu / r$ falls from 2 to
+            {share / 50:g}. The variance is then only {1 + share / 50:g} times the mean, which looks
+            nearly Poisson. But $r$ has not changed. So the standard deviation of the customers'
+            rates is still $1 / \sqrt r$ times their mean.""",
+        right="No. They differ as much as before, but this is harder to see with fewer claims.",
         wrong={
             "Yes. The deductible raises r, and so narrows the spread of their rates.": (
                 "Every rate is multiplied by the same share. What does that do to a gamma's shape?"
             ),
-            "No. The variance is still three times the mean, so the analyst has slipped.": (
-                "The extra variance goes as the square of the mean, so it falls faster."
+            "No. The variance is still three times the mean, so the analyst is mistaken.": (
+                "The extra variance is proportional to the squared mean, so it falls faster."
             ),
             "Yes. Thinning turns any count into an exact Poisson.": (
                 "A thinned negative binomial is still negative binomial."
@@ -109,12 +136,17 @@ def panjer_for_a_negative_binomial() -> Programming:
             """P(S = 0), ..., P(S = size - 1), where f[j] = P(claim = j)."""'''
     return Programming(
         question="""
-            Write the recursion for a negative binomial count. A claim may be zero, so `f[0]` need
-            not be 0, and `f` may be shorter than `size`. Return a list or an array.""",
+            Write Panjer's recursion for a negative binomial count with mean `mu`. A claim may be
+            zero, so `f[0]` need not be 0. The array `f` may be shorter than `size`. Return a list
+            or an array.""",
         hint=r"""
             Start at $g_0 = P_N(f_0)$, where $P_N(z) = (1 + \mu(1 - z)/r)^{-r}$. Remember the
             divisor $1 - a f_0$.""",
-        working="Claims of zero enter twice: in the starting value, and in the divisor.",
+        working=r"""
+            First find $a = \mu/(r + \mu)$ and $b = (r - 1)a$. Claims of zero then matter in two
+            places. The starting value is $P_N(f_0)$ and not $p_0$, and every later step is divided
+            by $1 - a f_0$. The sum over $j$ stops at $k$ or at the largest claim, whichever is
+            smaller.""",
         start=start,
         code=f"""{start}
             a = mu / (r + mu)
@@ -143,17 +175,19 @@ def read_the_plot(seed: int, mean: float) -> Judgement:
     visits = rng.poisson(mean, 6000) * (rng.random(6000) < 0.6)
     return Judgement(
         question="""
-            The table gives the number of members of a simulated dental plan who made 0, 1, 2, ...
-            claims. The variance is well above the mean. Draw the $(a, b, 0)$ plot, fit the
-            candidates, and choose.""",
+            The array `members` gives the number of members of a simulated dental plan who made
+            0, 1, 2, ... claims. The variance is well above the mean. Draw the $(a, b, 0)$ plot, and
+            fit the possible families. Which family suits the data best?""",
         start=f"""
             members = np.array({np.bincount(visits).tolist()})
             visits = np.repeat(np.arange(members.size), members)  # one row for each member""",
-        hint="Cover the first point of the plot with your thumb. What do the others do?",
+        hint="""
+            Ignore the first point of the plot. Do the other points rise, fall or stay level?""",
         working=f"""
-            From $k = 2$ on, the ratios lie level at about {mean}, and only the first is out of
-            line. The extra variance comes wholly from members who never go to the dentist. AIC
-            agrees, by hundreds of points.""",
+            From $k = 2$ onwards, the ratios are level at about {mean}. Only the first ratio is
+            different, which is the pattern of a zero-modified Poisson. All the extra variance comes
+            from members who never go to the dentist. The zero-modified Poisson also has the lowest
+            AIC, by hundreds of points.""",
         analysis="""
             ak.pricing.plot_ab0(visits)
             plt.show()
