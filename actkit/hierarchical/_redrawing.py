@@ -7,11 +7,11 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from actkit.arguments import Floats
-from actkit.fitting import Surface, positive_inverse
+from actkit.fitting import Surface, adjusted_surface, positive_inverse
 
 PRIOR = (
     "flat in the coefficients, in 1/r and effect_sd, in the logarithms of the shapes and of df, "
-    "and in atanh of each correlation, but tapering off towards each limit of a severity's family"
+    "and in atanh of each correlation, and falling towards each limit of a severity's family"
 )
 _STANDARD_ERRORS_TO_A_UNIT = 10
 
@@ -46,16 +46,25 @@ class Coordinates:
 
 
 class Factor:
-    """One independent factor of the likelihood: its parts, and their joint covariance."""
+    """One independent factor of the likelihood: its parts, and their joint covariance.
+
+    If that covariance is robust, `plain` is the one that the likelihood itself gives.
+    """
 
     def __init__(
-        self, parts: Sequence[Any], covariance: Floats, loglik: Callable[..., float] | None
+        self,
+        parts: Sequence[Any],
+        covariance: Floats,
+        loglik: Callable[..., float] | None,
+        plain: Floats | None = None,
     ) -> None:
         self.parts, self.loglik = list(parts), loglik
         self.coordinates = [part._coordinates() for part in parts]
         self.ends = np.cumsum([each.estimates.size for each in self.coordinates])
         self.centre = np.concatenate([each.point(each.estimates) for each in self.coordinates])
         jacobian = block_diag(*(each.jacobian() for each in self.coordinates))
+        robust = None if plain is None else jacobian @ covariance @ jacobian.T
+        covariance = covariance if plain is None else plain
         spread = jacobian @ covariance @ jacobian.T
         lower, upper = np.outer([-np.inf, np.inf], np.ones(self.centre.size))
         for each, end in zip(self.coordinates, self.ends, strict=True):
@@ -73,11 +82,13 @@ class Factor:
         self.hessian, block = np.zeros_like(spread), np.ix_(free, free)
         scaled = spread / np.outer(self.unit, self.unit)
         self.hessian[block] = -positive_inverse(scaled[block], 1e-15)
+        self.robust = None if robust is None else robust / np.outer(self.unit, self.unit)
 
     def surface(self) -> Surface:
         heights = None if self.loglik is None else self._heights
         bounds = self.lower, self.upper
-        return Surface(0 * self.unit, self.hessian, *bounds, heights, PRIOR, self._log_prior)
+        plain = Surface(0 * self.unit, self.hessian, *bounds, heights, PRIOR, self._log_prior)
+        return adjusted_surface(plain, self.robust)
 
     def parts_at(self, point: Floats) -> list[Any]:
         pieces = np.split(self.centre + self.unit * point, self.ends[:-1])

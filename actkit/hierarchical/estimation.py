@@ -14,6 +14,7 @@ from actkit.fitting.formulas import model_matrix
 from actkit.hierarchical._likelihoods import layer_rows
 from actkit.hierarchical._likelihoods.counts import FAMILIES
 from actkit.hierarchical._likelihoods.layer_rows import Formula, Term, by_type
+from actkit.hierarchical._likelihoods.robust import read_clusters, robust_model
 from actkit.hierarchical._likelihoods.trends import doubt_trends
 from actkit.hierarchical._likelihoods.unrecorded import Deductibles
 from actkit.hierarchical.claim_linking import key_columns, link_claims
@@ -58,6 +59,8 @@ def fit(
     amount: str = "amount",
     count: str | None = None,
     total: str | None = None,
+    errors: str = "model",
+    clusters: Any = None,
 ) -> HierarchicalModel:
     """Fit counts, claim types, severities and copula by maximum likelihood.
 
@@ -77,6 +80,10 @@ def fit(
     type left out gets the default. Without `claims`, `count` and `total` name the columns that hold
     each row's number of claims and their sum, and the severity is a gamma. The other arguments name
     columns, as in `link_claims` and `fit_counts`.
+
+    `errors="robust"` gives standard errors that do not assume the families are right. They take
+    each policy row, with all its claims, as independent of the others. `clusters` names a column of
+    `policies`, such as "policy", within which rows may be dependent.
 
     `summary()` of the result has the estimates and standard errors, and `notes` the doubts.
     """
@@ -109,7 +116,8 @@ def fit(
         )
         records = replace(records, counts=rows, owner=data._owner)
     records = replace(records, settings={**records.settings, "exposure": exposure, "notes": raised})
-    model = records.fit()
+    groups = read_clusters(errors, clusters, policies, rows.groups)
+    model = robust_model(records.fit(), records, groups)
     model = replace(
         model, notes=(*own_notes(model.notes), *doubt_trends(model, records, policies, keys))
     )
@@ -129,6 +137,8 @@ def fit_accidents(
     deductible: Term | Mapping[str, Term] = None,
     limit: Term | Mapping[str, Term] = None,
     rounded_to: float | None = None,
+    errors: str = "model",
+    clusters: Any = None,
 ) -> HierarchicalModel:
     """Fit claim types, severities and copula to accidents alone. The model has no count layer.
 
@@ -160,7 +170,11 @@ def fit_accidents(
                 f"A truncated fit takes no covariates, but was given {rows.design.formula!r}. "
                 "Fit each group of accidents on its own, with the formula '1'."
             )
-    model = replace(records, truncation=threshold).fit()
+    groups, records = (
+        read_clusters(errors, clusters, accidents),
+        replace(records, truncation=threshold),
+    )
+    model = robust_model(records.fit(), records, groups)
     raise_doubts(model.notes)
     return model
 

@@ -17,15 +17,20 @@ def covariance(
 ) -> pd.DataFrame:
     """Return the covariance matrix of every parameter; NaN where it is unknown."""
     parts = list(layers)
-    matrix = block_diag(*(part.covariance for part in parts))
-    together, joint = _together(parts, estimation)
-    if together:
-        matrix[-len(joint) :, -len(joint) :] = joint
-    else:
+    matrix = with_joint(parts, estimation, block_diag(*(part.covariance for part in parts)))
+    if estimation is None:
         # Without a record of the joint fit, nothing is known of how the parts covary.
         owner = np.repeat(np.arange(len(parts)), [len(part.params) for part in parts])
-        matrix[(owner[:, None] != owner) & (estimation is None)] = np.nan
+        matrix[owner[:, None] != owner] = np.nan
     return pd.DataFrame(matrix + 0 * np.outer(stderr, stderr), stderr.index, stderr.index)
+
+
+def with_joint(parts: Sequence[Part], estimation: Estimation | None, matrix: Floats) -> Floats:
+    """Write into `matrix` the joint covariance of the parts that were estimated together."""
+    together, joint = _together(parts, estimation)
+    if together:
+        matrix[len(matrix) - len(joint) :, len(matrix) - len(joint) :] = joint
+    return matrix
 
 
 def factors(parts: Sequence[Part], estimation: Estimation | None) -> list[Factor]:
@@ -36,9 +41,10 @@ def factors(parts: Sequence[Part], estimation: Estimation | None) -> list[Factor
         return [p._factor for p in parts if p is not parts[-1] or p.n]
     for part in parts:
         known_covariance(part)
-    data = estimation.data if estimation else None
+    assert estimation is not None
+    data, plain = estimation.data, estimation.model_covariance
     apart = [part._factor for part in parts[:-together]]
-    return [*apart, Factor(parts[-together:], joint, data.loglik if data else None)]
+    return [*apart, Factor(parts[-together:], joint, data.loglik if data else None, plain)]
 
 
 def _together(parts: Sequence[Part], estimation: Estimation | None) -> tuple[int, Floats]:

@@ -12,7 +12,8 @@ unrecorded. With R_m the probability that an accident of combination m is record
     P(M = m | recorded) = p_m R_m / sum p R,    E[N recorded] = E[N] sum p R.
 
 R depends on the amounts' parameters, so we fit the amounts first, then the types, then the counts.
-The derivatives that make each step fast are in `_likelihoods`.
+`Records.fit` runs those steps. `Records.loglik` is the reference: the posterior uses it, and the
+searches use the same sums with their derivatives, from `_likelihoods`.
 """
 
 from collections.abc import Mapping, Sequence
@@ -23,12 +24,13 @@ import numpy as np
 
 from actkit.arguments import Floats, Rows
 from actkit.hierarchical._likelihoods import amounts, unrecorded
-from actkit.hierarchical._likelihoods.counts import CountRows, rows_of
+from actkit.hierarchical._likelihoods.counts import CountRows
 from actkit.hierarchical._likelihoods.logit import Recording, TypeRows
+from actkit.hierarchical._likelihoods.robust import Stage, by_cluster
 from actkit.hierarchical._likelihoods.truncated_total import log_recorded
 from actkit.hierarchical.layers import ClaimTypes
 from actkit.hierarchical.model import HierarchicalModel
-from actkit.hierarchical.parts import Estimation
+from actkit.hierarchical.parts import Estimation, drawn_rows, rows_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,19 +50,37 @@ class Records:
         """Add up the terms of these parts: ([counts], [types], each severity, the copula)."""
         first = len(parts) - len(self.sizes) - 1
         upper, severities, copula = parts[:first], parts[first:-1], parts[-1]
-        sizes = list(self.sizes.values())
-
-        # ln f(y | M): each claim's own density, and the copula's
-        total = sum(rows.loglik(layer) for rows, layer in zip(sizes, severities, strict=True))
-        total += amounts.log_copula_density(sizes, self.types, severities, copula)
-        if upper:
-            # ln P(M | recorded)
+        total = self._amount_terms(*severities, copula).sum()  # ln f(y | M)
+        if upper:  # ln P(M | recorded)
             recording = self._recording(*severities, copula)
-            total += self.types.loglik(upper[-1], recording) + self._truncation_term(recording)
-        if len(upper) == 2:
-            # ln P(N recorded)
+            total += (
+                self.types.loglik(upper[-1], recording) + self._truncation_terms(recording).sum()
+            )
+        if len(upper) == 2:  # ln P(N recorded)
             total += self._thinned(*parts[1:]).loglik(upper[0])
         return float(total)
+
+    def stages(self, parts: Sequence[Any], clusters: Rows) -> list[Stage]:
+        """The parts of each sum of the likelihood, with what gives each cluster's share of it."""
+        first, count = len(parts) - len(self.sizes) - 1, int(clusters.max()) + 1
+        types, lower, of_accidents = parts[first - 1], parts[first:], clusters[self.owner]
+        recording = self._recording(*lower)
+
+        def of_amounts(*moved: Any) -> Floats:
+            lost = self._truncation_terms(self._recording(*moved) if self.truncation else None)
+            return by_cluster(self._amount_terms(*moved) + lost, of_accidents, count)
+
+        stages: list[Stage] = [
+            (
+                [types],
+                lambda new: by_cluster(self.types.terms(new, recording), of_accidents, count),
+            ),
+            (lower, of_amounts),
+        ]
+        if self.counts is None:
+            return stages
+        rows = self._thinned(types, *lower)
+        return [(parts[:1], lambda new: by_cluster(rows.terms(new), clusters, count)), *stages]
 
     def fit(self) -> HierarchicalModel:
         """Maximise the likelihood, from the bottom layer up."""
@@ -86,7 +106,7 @@ class Records:
 
         parts = [part for part in (counts, types, *lower) if part is not None]
         estimation = Estimation(
-            loglik=sum(part.loglik for part in parts) + self._truncation_term(recording),
+            loglik=sum(part.loglik for part in parts) + self._truncation_terms(recording).sum(),
             n=parts[0].n,
             n_params=sum(part.n_params for part in parts),
             converged=all(part._record.converged for part in parts),
@@ -99,12 +119,12 @@ class Records:
             counts, types, severities, copula, estimation=estimation, **settings
         )
 
-    def resampled(self, rng: np.random.Generator) -> "Records":
+    def resampled(self, rng: np.random.Generator, clusters: Rows | None = None) -> "Records":
         """Draw policies with replacement, each with all of its accidents; or accidents alone."""
         if self.counts is None:
-            counts, policies = None, rng.integers(len(self.owner), size=len(self.owner))
+            counts, policies = None, drawn_rows(len(self.owner), clusters, rng)[0]
         else:
-            counts, policies = self.counts.drawn(rng)
+            counts, policies = self.counts.drawn(rng, clusters)
         accidents, owner = rows_of(policies, self.owner)
         sizes = {
             name: rows.take((np.cumsum(has) - 1)[accidents[has[accidents]]])
@@ -115,6 +135,14 @@ class Records:
         return replace(
             self, counts=counts, types=types, sizes=sizes, owner=owner, deductibles=deductibles
         )
+
+    def _amount_terms(self, *lower: Any) -> Floats:
+        """ln f(y | M) of each accident: each claim's own density, and the copula's."""
+        (*severities, copula), sizes = lower, list(self.sizes.values())
+        terms = amounts.log_copula_density(sizes, self.types, severities, copula)
+        for rows, layer, has in zip(sizes, severities, self.types.present.T, strict=True):
+            terms[has] += rows.terms(layer)
+        return terms
 
     def _recording(self, *lower: Any) -> Recording | None:
         """R_m for each accident, and what is seen of it. None if every loss is recorded."""
@@ -127,11 +155,11 @@ class Records:
             return unrecorded.recording_above(below, self.types)
         return None
 
-    def _truncation_term(self, recording: Recording | None) -> float:
+    def _truncation_terms(self, recording: Recording | None) -> Floats:
         """Amounts whose total was truncated have density f(y | m) / R_m."""
         if recording is None or not self.truncation:
-            return 0.0
-        return -float(recording.recorded[self.types.outcome].sum())
+            return np.zeros(1)
+        return -recording.recorded[self.types.outcome]
 
     def _thinned(self, types: ClaimTypes, *lower: Any) -> CountRows:
         """The counts, with each exposure multiplied by sum p R."""

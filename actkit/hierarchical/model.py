@@ -365,7 +365,12 @@ class HierarchicalModel(Result):
 
     def _heading(self) -> str:
         fitted = f" (log-likelihood {self.loglik:,.1f}, AIC {self.aic:,.1f})"
-        return self.name + (fitted if math.isfinite(self.loglik) else "")
+        errors = self.estimation.errors if self.estimation else ""
+        return (
+            self.name
+            + f", with {errors}" * bool(errors)
+            + (fitted if math.isfinite(self.loglik) else "")
+        )
 
     def _shown(self) -> tuple[str, display.Parts, tuple[str, ...]]:
         return self._heading(), self._table(), self.notes
@@ -387,14 +392,19 @@ class HierarchicalModel(Result):
 
     def _moved(self, points: Sequence[Floats]) -> Self:
         pairs = zip(self._factors, points, strict=True)
-        moved = iter([part for factor, point in pairs for part in factor.parts_at(point)])
+        moved = [part for factor, point in pairs for part in factor.parts_at(point)]
+        return self._with_parts(moved, estimation=None)
+
+    def _with_parts(self, parts: Sequence[Any], **changes: Any) -> Self:
+        """A copy with these parts, in the order of `_parts`. The copula may be left out."""
+        new = iter(parts)
         return replace(
             self,
-            counts=next(moved) if self.counts else None,
-            types=next(moved),
-            severities={name: next(moved) for name in self.severities},
-            copula=next(moved, self.copula),
-            estimation=None,
+            counts=next(new) if self.counts else None,
+            types=next(new),
+            severities={name: next(new) for name in self.severities},
+            copula=next(new, self.copula),
+            **changes,
         )
 
     def _resampled(self, rng: np.random.Generator) -> Self:

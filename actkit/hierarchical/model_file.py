@@ -99,6 +99,8 @@ def _encode(value: Any) -> Any:
         return {"code": value.code, "doubt": str(value)}
     if is_dataclass(value):
         saved = {name: getattr(value, name) for name in _saved_fields(value)}
+        if saved.get("errors") == "":
+            del saved["errors"]  # Release 0.2.0 reads only files that lack this entry.
         triangle = {}
         if (matrix := saved.get("covariance")) is not None:
             triangle["covariance"] = [row[: i + 1].tolist() for i, row in enumerate(matrix)]

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from actkit import arguments
-from actkit.arguments import Floats
+from actkit.arguments import Floats, Rows
 from actkit.doubts import Doubt, codes, collect_doubts
 from actkit.fitting import Result, Surface
 from actkit.hierarchical._redrawing import Coordinates, Factor
@@ -22,7 +22,7 @@ class Data(Protocol):
 
     def fit(self) -> Any: ...
     def loglik(self, *parts: Any) -> float: ...
-    def resampled(self, rng: np.random.Generator) -> "Data": ...
+    def resampled(self, rng: np.random.Generator, clusters: Rows | None) -> "Data": ...
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ class Estimation:
     """The record of a fit. `stderr` and `covariance` follow the order of the part's `params`.
 
     NaN is unknown. A whole model's `covariance` covers its last parameters, those of the parts
-    that were estimated together. `data` is saved only on request.
+    that were estimated together. `errors` describes standard errors that are not the
+    model's own. They then come with each row's cluster, and with the `model_covariance`.
     """
 
     stderr: tuple[float, ...] = ()
@@ -41,6 +42,9 @@ class Estimation:
     notes: tuple[str, ...] = ()
     covariance: Floats | None = field(default=None, repr=False, compare=False)
     data: Data | None = field(default=None, repr=False, compare=False, metadata=ROWS)
+    errors: str = ""
+    clusters: Rows | None = field(default=None, repr=False, compare=False, metadata=ROWS)
+    model_covariance: Floats | None = field(default=None, repr=False, compare=False, metadata=ROWS)
 
     def __post_init__(self) -> None:
         vars(self).update(
@@ -133,7 +137,7 @@ class Part(Result):
         return self.estimation or Estimation()
 
     def _heading(self) -> str:
-        return self.title
+        return self.title + f", with {self._record.errors}" * bool(self._record.errors)
 
     def _table(self) -> pd.DataFrame:
         return self.summary()[["estimate", "stderr"]]
@@ -153,8 +157,8 @@ class Part(Result):
 
     @cached_property
     def _factor(self) -> Factor:
-        data = self._record.data
-        return Factor([self], known_covariance(self), data.loglik if data else None)
+        data, plain = self._record.data, self._record.model_covariance
+        return Factor([self], known_covariance(self), data.loglik if data else None, plain)
 
     def _surfaces(self) -> Sequence[Surface]:
         return [self._factor.surface()]
@@ -198,7 +202,24 @@ def refitted(record: Estimation, title: str, rng: np.random.Generator) -> Any:
             "Pass the whole model as it came from its fit, or use method='normal'."
         )
     with collect_doubts():
-        return record.data.resampled(rng).fit()
+        return record.data.resampled(rng, record.clusters).fit()
+
+
+def drawn_rows(n: int, clusters: Rows | None, rng: np.random.Generator) -> tuple[Rows, Rows]:
+    """Resample `n` rows, in whole clusters. Return them, and each one's place in the draw."""
+    if clusters is None:
+        return rng.integers(n, size=n), np.arange(n)
+    count = clusters.max() + 1
+    return rows_of(rng.integers(count, size=count), clusters)
+
+
+def rows_of(drawn: Rows, owner: Rows) -> tuple[Rows, Rows]:
+    """Return the rows of each drawn owner, and for each of them its owner's place in the draw."""
+    order = np.argsort(owner, kind="stable")
+    first, end = (np.searchsorted(owner[order], drawn, side) for side in ("left", "right"))
+    place = np.repeat(np.arange(len(drawn)), end - first)
+    within = np.arange(len(place)) - np.searchsorted(place, place)
+    return order[first[place] + within], place
 
 
 def as_notes(notes: Iterable[Any]) -> tuple[str, ...]:

@@ -24,21 +24,27 @@ FEW_PAIRS = 10
 
 def log_copula_density(
     sizes: Sequence[SizeRows], types: TypeRows, severities: Sequence[Sizes], copula: Copula
-) -> float:
-    """Return the sum of ln c over the accidents that have several claim types."""
+) -> Floats:
+    """Return ln c for each accident. It is zero if the accident has one claim type."""
+    terms = np.zeros(len(types.present))
     if copula.family == "independence":
-        return 0.0
+        return terms
     scores, linked = np.zeros(types.present.shape), types.present.sum(axis=1) > 1
     for rows, layer, has, column in zip(sizes, severities, types.present.T, scores.T, strict=True):
         loss, scale = layer._scaled(rows.x @ layer.coefficients)
         ratios = (rows.amounts / scale)[linked[has]]
         column[has & linked] = copulas.scores_of(loss, ratios, copula.df)
-    total = 0.0
     for m, each in enumerate(types.members):
         if each.sum() > 1:
-            own, matrix = scores[types.outcome == m][:, each], copula.matrix()[np.ix_(each, each)]
-            total += copulas.log_density(own, matrix, copula.df)[0]
-    return total
+            rows = types.outcome == m
+            own, matrix = scores[rows][:, each], copula.matrix()[np.ix_(each, each)]
+            distance = (own @ np.linalg.inv(matrix) * own).sum(axis=1)
+            terms[rows] = (
+                copulas.log_kernel(distance, copula.df, len(matrix))
+                - np.linalg.slogdet(matrix)[1] / 2
+                - copulas.score_logpdf(own, copula.df).sum(axis=1)
+            )
+    return terms
 
 
 def fit(

@@ -16,6 +16,7 @@ from actkit.hierarchical._likelihoods import effects
 from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
 from actkit.hierarchical._likelihoods.fit_record import about, not_converged, record
 from actkit.hierarchical.layers import Counts
+from actkit.hierarchical.parts import drawn_rows
 
 FAMILIES = ("poisson", "negative_binomial", "random_effects")
 FEW_GROUPS = 15
@@ -46,22 +47,24 @@ class CountRows:
     columns: Mapping[str, Any]
     notes: tuple[str, ...] = ()
 
-    def drawn(self, rng: np.random.Generator) -> tuple["CountRows", Rows]:
-        """A bootstrap sample of whole groups, if there are any; and which rows it has."""
-        if self.groups is None:
-            rows, groups = rng.integers(len(self.x), size=len(self.x)), None
-        else:
-            count = self.groups.max() + 1
-            rows, groups = rows_of(rng.integers(count, size=count), self.groups)
+    def drawn(self, rng: np.random.Generator, clusters: Rows | None) -> tuple["CountRows", Rows]:
+        """A bootstrap sample of whole clusters or groups, if there are any; and its rows."""
+        rows, place = drawn_rows(len(self.x), self.groups if clusters is None else clusters, rng)
+        groups = None
+        if self.groups is not None:  # A group that is drawn twice counts as two groups.
+            groups = np.unique(place * len(self.x) + self.groups[rows], return_inverse=True)[1]
         by_row = {name: getattr(self, name)[rows] for name in ("x", "counts", "exposure")}
         return replace(self, groups=groups, **by_row), rows
 
-    def resampled(self, rng: np.random.Generator) -> "CountRows":
-        return self.drawn(rng)[0]
+    def resampled(self, rng: np.random.Generator, clusters: Rows | None = None) -> "CountRows":
+        return self.drawn(rng, clusters)[0]
 
     def loglik(self, layer: Counts) -> float:
+        return float(self.terms(layer).sum())
+
+    def terms(self, layer: Counts) -> Floats:
         eta = self.x @ layer.coefficients + np.log(self.exposure)
-        return effects.count_loglik(self.counts, eta, self.groups, 1 / layer.r, layer.effect_sd)
+        return effects.count_terms(self.counts, eta, self.groups, 1 / layer.r, layer.effect_sd)
 
     def moves_of(self, layer: Counts, exposure_of: Callable[..., Floats]) -> Callable[..., Floats]:
         """How the estimates respond to other exposures: by weighted least squares, in logs."""
@@ -141,12 +144,3 @@ class CountRows:
             )
             doubts.append(Doubt("few_groups", sentence))
         return doubts
-
-
-def rows_of(drawn: Rows, owner: Rows) -> tuple[Rows, Rows]:
-    """Return the rows of each drawn owner, and for each of them its owner's place in the draw."""
-    order = np.argsort(owner, kind="stable")
-    first, end = (np.searchsorted(owner[order], drawn, side) for side in ("left", "right"))
-    place = np.repeat(np.arange(len(drawn)), end - first)
-    within = np.arange(len(place)) - np.searchsorted(place, place)
-    return order[first[place] + within], place

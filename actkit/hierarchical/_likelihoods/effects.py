@@ -19,11 +19,16 @@ _LOG_WEIGHTS = np.log(_WEIGHTS / _WEIGHTS.sum()) + _NODES**2 / 2
 _LARGEST_DENSE = 10_000_000
 
 
-def count_loglik(y: Floats, eta: Floats, groups: Rows | None, k: float, tau: float) -> float:
-    """Return the log-likelihood of counts whose means are exp(eta) before the effect."""
+def count_terms(y: Floats, eta: Floats, groups: Rows | None, k: float, tau: float) -> Floats:
+    """Return each row's term of the log-likelihood, where exp(eta) is its mean before the effect.
+
+    The rows of a group have equal shares of the term that they have together.
+    """
+    j = np.arange(y.max())
+    factors = np.append(0, np.cumsum(np.log1p(j * k) - np.log1p(j)))[y.astype(np.intp)]
     if groups is None or not tau:
-        return float(_kernel(y, eta, k).sum() + _gamma_factors(y, k)[0])
-    return float(_posterior(y, eta, groups, k, tau)[2].sum() + _gamma_factors(y, k)[0])
+        return _kernel(y, eta, k) + factors
+    return (_posterior(y, eta, groups, k, tau)[2] / np.bincount(groups))[groups] + factors
 
 
 def posterior_means(y: Floats, means: Floats, groups: Rows, k: float, tau: float) -> Floats:

@@ -8,6 +8,7 @@ from actkit.arguments import Flags, Floats
 from actkit.fitting import (
     Likelihood,
     Optimum,
+    doubts_about_errors,
     estimates_at,
     fit_quietly,
     jacobian_at,
@@ -22,7 +23,11 @@ def fitted(layer: str, data: Floats, family: Any, **options: Any) -> tuple[Optim
         fit = fit_quietly(data, family, **options)
     except ValueError as error:
         raise ValueError(f"In the {layer}: {error}") from None
-    return optimum_of(fit), list(fit.notes)
+    top, doubts = optimum_of(fit), list(fit.notes)
+    # As in `ak.fit`: without a formula, another doubt already says why the family does not fit.
+    if options.get("formula") or not doubts:
+        doubts += doubts_about_errors(top)
+    return top, doubts
 
 
 class Reading:

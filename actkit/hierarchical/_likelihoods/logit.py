@@ -13,6 +13,7 @@ from actkit.fitting import Derivatives, maximise
 from actkit.fitting.formulas import Design, ModelMatrix, scaled
 from actkit.hierarchical._likelihoods.fit_record import about, first_few, not_converged, record
 from actkit.hierarchical.layers import ClaimTypes
+from actkit.hierarchical.parts import drawn_rows
 
 
 class Recording(NamedTuple):
@@ -63,10 +64,13 @@ class TypeRows:
     def take(self, rows: Rows) -> "TypeRows":
         return replace(self, x=self.x[rows], present=self.present[rows])
 
-    def resampled(self, rng: np.random.Generator) -> "TypeRows":
-        return self.take(rng.integers(len(self.x), size=len(self.x)))
+    def resampled(self, rng: np.random.Generator, clusters: Rows | None = None) -> "TypeRows":
+        return self.take(drawn_rows(len(self.x), clusters, rng)[0])
 
     def loglik(self, layer: ClaimTypes, recording: Recording | None = None) -> float:
+        return float(self.terms(layer, recording).sum())
+
+    def terms(self, layer: ClaimTypes, recording: Recording | None = None) -> Floats:
         return _shares(self.x @ layer.coefficients.T, recording or self.recording())[0]
 
     def gradient(self, layer: ClaimTypes, recording: Recording | None) -> Floats:
@@ -112,16 +116,16 @@ class TypeRows:
         return ClaimTypes(self.design, combinations, coefficients, baseline, estimation)
 
 
-def _shares(scores: Floats, recording: Recording) -> tuple[float, Floats, Floats]:
-    """The log-likelihood, and each combination's probability given what was seen, and before."""
+def _shares(scores: Floats, recording: Recording) -> tuple[Floats, Floats, Floats]:
+    """Each row's term, and each combination's probability given what was seen, and before."""
     shares, totals = [], []
     for logs in (scores + recording.seen, scores + recording.recorded):
         top = logs.max(axis=1, keepdims=True)
         weights = np.exp(logs - top)
         total = weights.sum(axis=1, keepdims=True)
         shares.append(weights / total)
-        totals.append((top + np.log(total)).sum())
-    return float(totals[0] - totals[1]), shares[0], shares[1]
+        totals.append((top + np.log(total))[:, 0])
+    return totals[0] - totals[1], shares[0], shares[1]
 
 
 def _derivatives(point: Floats, x: ModelMatrix, others: Rows, recording: Recording) -> Derivatives:
@@ -135,7 +139,7 @@ def _derivatives(point: Floats, x: ModelMatrix, others: Rows, recording: Recordi
         weights = given[m] * ((m == k) - given[k]) - before[m] * ((m == k) - before[k])
         hessian[m, :, k] = hessian[k, :, m] = x.cross(weights)
     gradient = x.transposed_times((given - before).T).T
-    return value, gradient.ravel(), hessian.reshape(point.size, -1)
+    return float(value.sum()), gradient.ravel(), hessian.reshape(point.size, -1)
 
 
 def _unseen_combinations(seen: tuple[tuple[str, ...], ...], names: tuple[str, ...]) -> list[Doubt]:

@@ -21,6 +21,7 @@ from actkit.fitting.formulas import Design, ModelMatrix
 from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
 from actkit.hierarchical._likelihoods.fit_record import about, record
 from actkit.hierarchical.layers.sizes import FAMILIES, Sizes, severity_of
+from actkit.hierarchical.parts import drawn_rows
 
 # The engine's advice names the arguments of ak.fit.
 _IN_OUR_TERMS = {
@@ -30,7 +31,7 @@ _IN_OUR_TERMS = {
     "mostly_unseen": " The counts are inflated to match: price only above the deductible.",
 }
 _OF_THE_ROWS = {"pile_at_maximum", "rounded", "numeric_codes", "spike", "truncated"}
-_OF_THE_MEAN = {"mean_mismatch", "infinite_variance"}
+_OF_THE_MEAN = {"mean_mismatch", "infinite_variance", "errors_too_small"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,10 +52,13 @@ class SizeRows:
         by_row = {n: getattr(self, n)[rows] for n in ("x", "amounts", "deductibles", "censored")}
         return replace(self, **by_row)
 
-    def resampled(self, rng: np.random.Generator) -> "SizeRows":
-        return self.take(rng.integers(len(self.x), size=len(self.x)))
+    def resampled(self, rng: np.random.Generator, clusters: Rows | None = None) -> "SizeRows":
+        return self.take(drawn_rows(len(self.x), clusters, rng)[0])
 
     def loglik(self, layer: Sizes) -> float:
+        return float(self.terms(layer).sum())
+
+    def terms(self, layer: Sizes) -> Floats:
         loss, scale = layer._scaled(self.x @ layer.coefficients)
         y, low = self.amounts / scale, self.deductibles / scale
         if self.rounded_to:
@@ -64,7 +68,7 @@ class SizeRows:
             terms = loss._logpdf(y) - np.log(scale)
         if self.censored.any():
             terms[self.censored] = loss._logsf(y[self.censored])
-        return float(terms.sum() - (loss._logsf(low).sum() if low.any() else 0.0))
+        return terms - loss._logsf(low) if low.any() else terms
 
     def ranks(self, layer: Sizes) -> Floats:
         """Each amount's fitted rank among those that could have been recorded."""

@@ -16,6 +16,7 @@ from actkit.fitting.formulas import Design, ModelMatrix
 from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
 from actkit.hierarchical._likelihoods.fit_record import about, record
 from actkit.hierarchical.layers.sizes import Sizes, severity_of
+from actkit.hierarchical.parts import drawn_rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +32,15 @@ class TotalRows:
     def take(self, rows: Rows) -> "TotalRows":
         return replace(self, x=self.x[rows], counts=self.counts[rows], totals=self.totals[rows])
 
-    def resampled(self, rng: np.random.Generator) -> "TotalRows":
-        return self.take(rng.integers(len(self.x), size=len(self.x)))
+    def resampled(self, rng: np.random.Generator, clusters: Rows | None = None) -> "TotalRows":
+        return self.take(drawn_rows(len(self.x), clusters, rng)[0])
 
     def loglik(self, layer: Sizes) -> float:
+        return float(self.terms(layer).sum())
+
+    def terms(self, layer: Sizes) -> Floats:
         z, shape = self._standardised(layer)
-        return float(np.sum(shape * np.log(z) - z - special.gammaln(shape) - np.log(self.totals)))
+        return shape * np.log(z) - z - special.gammaln(shape) - np.log(self.totals)
 
     def ranks(self, layer: Sizes) -> Floats:
         """The fitted probability of a smaller total."""
@@ -67,8 +71,7 @@ def _doubt_spread(z: Floats, shape: Floats) -> list[Doubt]:
         return []
     sentence = (
         f"The totals have {ratio:.1f} times the variance of the fitted gamma, so losses have a "
-        "heavier tail. Mean prices stand, but the coefficients' standard errors are too small by "
-        f"a factor of about {np.sqrt(ratio):.1f}, and the price of a limit or of a high layer is "
-        "wrong. For those, fit a table with a row for each claim."
+        "heavier tail. Mean prices are not affected, but the price of a limit or of a high layer "
+        "is wrong. For those, fit a table with a row for each claim."
     )
     return [Doubt("heavier_tail", sentence)]

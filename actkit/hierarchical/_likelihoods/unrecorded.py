@@ -70,7 +70,9 @@ def responses(
 
     slopes = []
     for axis in root.T:
-        step = 1e-4 / max(1.0, *np.abs(axis[shapes]) / np.maximum(np.abs(values[shapes]), 1e-3))
+        step = 1e-4 / np.max(
+            np.abs(axis[shapes]) / np.maximum(np.abs(values[shapes]), 1e-3), initial=1.0
+        )
         slopes.append((at(values + step * axis) - at(values - step * axis)) / (2 * step))
     return root, np.column_stack(slopes)
 
