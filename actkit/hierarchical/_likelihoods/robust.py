@@ -110,7 +110,7 @@ def _doubts(count: int, unmeasured: bool) -> list[Doubt]:
     return [Doubt("few_for_errors", sentence)]
 
 
-def with_covariance(part: Any, covariance: Floats, clusters: Rows, **others: Any) -> Any:
+def with_covariance(part: Any, covariance: Floats, clusters: Rows, /, **others: Any) -> Any:
     """The part with robust errors in place of the model's, and without the doubt about those."""
     record = part._record
     unknown = np.isnan(record.stderr or np.zeros(len(covariance)))
