@@ -216,8 +216,9 @@ def _accident_records(
     cut = rounded_to or each.any() or any(rows.censored.any() for rows in sizes.values())
     if cut and copula != "independence" and kinds.present.sum(axis=1).max() > 1:
         raise ValueError(
-            f"A {copula} copula cannot be fitted to losses that are rounded, or cut by terms. "
-            "Pass copula='independence'; with_copula can impose another on the result."
+            f"A {copula} copula cannot be fitted to losses that are rounded, or have a deductible "
+            "or a limit. "
+            "Pass copula='independence'; with_copula can then give the result another copula."
         )
     records = Records(None, kinds, sizes, np.arange(len(amounts)), copula)
     if not each.any():
@@ -231,8 +232,8 @@ def _accident_records(
 def _refuse_with_totals(family: Any, types: Any, severity: Any, *terms: Any) -> None:
     if family is not None and family_named("severity_family", family) is not Gamma:
         raise ValueError(
-            "severity_family must be ak.Gamma with count= and total=: in no other family is a sum "
-            "of losses of the same family. For another, give a table with a row for each claim."
+            "severity_family must be ak.Gamma with count= and total=: only for a gamma is a sum "
+            "of losses in the same family. For another, give a table with a row for each claim."
         )
     if types != "1" or isinstance(severity, Mapping) or any(term is not None for term in terms):
         raise ValueError(

@@ -66,6 +66,7 @@ class HierarchicalModel(Result):
                 f"{sorted(combined, key=str)}. Give one severity for each claim type."
             )
         size = len(self.severities)
+        vars(self)["copula"] = Copula.of(self.copula, size)
         if len(self.copula.matrix(size)) != size:
             raise ValueError(
                 f"The copula joins {len(self.copula.matrix())} claim types, and the model has "
@@ -124,12 +125,18 @@ class HierarchicalModel(Result):
         return pd.DataFrame({k: v.mean(table) for k, v in self.severities.items()}, table.index)
 
     def with_copula(
-        self, family: str, *, df: float | None = None, correlation: Floats | None = None
+        self, family: Any, *, df: float | None = None, correlation: Floats | None = None
     ) -> "HierarchicalModel":
         """Return the model with another copula and the same margins, so that no mean changes.
 
         `family` is "independence", "normal" or "t". `df` and `correlation` default to the model's.
+        It may also be a copula itself, such as `ak.copulas.StudentT(0.5, df=4)`.
         """
+        if not isinstance(family, str):
+            if df is not None or correlation is not None:
+                raise ValueError("A copula has its own df and correlation. Leave those two out.")
+            given = Copula.of(family, len(self.severities))
+            family, df, correlation = given.family, given.df, given.correlation
         arguments.one_of("family", family, FAMILIES)
         if correlation is None and family != "independence":
             correlation = self.copula.matrix(len(self.severities))

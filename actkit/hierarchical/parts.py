@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Protocol, Self
@@ -15,6 +16,9 @@ from actkit.doubts import Doubt, codes, collect_doubts
 from actkit.fitting import Result, Surface
 from actkit.hierarchical._redrawing import Coordinates, Factor
 from actkit.storage import ROWS
+
+# True while a bootstrap sample is fitted. Its standard errors are not used, so need no check.
+REFITTING = ContextVar("refitting", default=False)
 
 
 class Data(Protocol):
@@ -199,10 +203,15 @@ def refitted(record: Estimation, title: str, rng: np.random.Generator) -> Any:
     if record.data is None:
         raise ValueError(
             f"{title!r} does not hold the data that it was fitted to, so it cannot be resampled. "
-            "Pass the whole model as it came from its fit, or use method='normal'."
+            "Pass the whole model, as it was fitted or as it was saved with rows=True, or use "
+            "method='normal'."
         )
-    with collect_doubts():
-        return record.data.resampled(rng, record.clusters).fit()
+    token = REFITTING.set(True)
+    try:
+        with collect_doubts():
+            return record.data.resampled(rng, record.clusters).fit()
+    finally:
+        REFITTING.reset(token)
 
 
 def drawn_rows(n: int, clusters: Rows | None, rng: np.random.Generator) -> tuple[Rows, Rows]:

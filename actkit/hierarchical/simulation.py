@@ -135,7 +135,8 @@ def _doubts(severities: Mapping[str, Sizes]) -> list[Doubt]:
         Doubt(
             "infinite_mean",
             f"{name} losses have an infinite mean (tail index {severity.tail_index:.3g}). "
-            "Simulated quantiles hold, but without a limit the mean and CTE never settle.",
+            "Simulated quantiles are still valid, but without a limit the simulated mean and CTE "
+            "keep growing as you add scenarios.",
         )
         for name, severity in severities.items()
         if severity.tail_index <= 1

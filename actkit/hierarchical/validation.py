@@ -125,7 +125,7 @@ def ordered_lorenz(
     loss, scores, price = _paired(losses=losses, score=score, premium=flat)
     _refuse_zero("premium", flat, price)
     if not loss.any():
-        raise ValueError("losses is zero in every row, so there are no losses to share out.")
+        raise ValueError("losses is zero in every row, so there are no losses to compare.")
     # Relativities that differ only by rounding are ties.
     fraction, exponent = np.frexp(scores / price)
     step = np.unique(np.ldexp(fraction.round(11), exponent), return_inverse=True)[1]

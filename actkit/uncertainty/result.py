@@ -107,14 +107,15 @@ class Uncertainty(display.Shown):
                 )
                 doubts.append(Doubt("infinite_draws", sentence))
             elif count > ONE_TAIL * n:
-                sentence = f"{share}, all kept, raised a doubt like this: {self._examples[code]}"
+                sentence = f"{share} raised this doubt, and were kept: {self._examples[code]}"
                 doubts.append(Doubt(code, sentence))
         return doubts
 
     def _failures(self, count: int, examples: dict[str, str]) -> Doubt:
         return Doubt(
             "failed_draws",
-            f"{count:,} of {self._draws.n:,} draws failed. The result rests on the others, and may "
+            f"{count:,} of {self._draws.n:,} draws failed. The interval uses only the other draws, "
+            "and may "
             "be too narrow, since it is often the extreme draws that fail. The first reason: "
             + examples.get("failed", "function returned NaN."),
         )

@@ -31,7 +31,7 @@ def checked_history(defaults: Any, firms: Any) -> tuple[Floats, Floats]:
     arguments.refuse_rows("defaults", defaults, failed > at_risk, "is more than firms", cure)
     if at_risk.max() < 2:
         raise ValueError(
-            "firms is never above 1, so rho cannot be seen. Give one row for each year."
+            "firms is never above 1, so rho cannot be estimated. Give one row for each year."
         )
     if failed.sum() in (0, at_risk.sum()):
         raise ValueError(
@@ -51,5 +51,5 @@ def running_totals(defaults: Floats, firms: Floats) -> Iterator[Doubt]:
             "cumulative",
             f"The default rate never falls in these {rates.size} years. If the counts are running "
             "totals, pass numpy.diff(defaults, prepend=0), with the firms alive at the start of "
-            "each year. A steady trend, too, would be taken for correlation.",
+            "each year. A steady trend, too, would be mistaken for correlation.",
         )

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from actkit.doubts import DoubtWarning
 from actkit.hierarchical import ClaimTypes, Copula, Severity, simulated_price, singapore
 from actkit.losses import Coverage
+from tests.doubting import doubted
 
 
 def with_heavy_hail(model):
@@ -104,16 +104,16 @@ def test_one_deductible_for_more_losses_costs_more(farm_model, farms):
 
 
 def test_too_few_simulated_payments_are_doubted(farm_model, farms):
-    with pytest.warns(DoubtWarning, match="Raise n_scenarios"):
+    with doubted("few_scenarios"):
         farm_model.simulated_price(farms, Coverage(1e6, 2e6), n_scenarios=100, rng=1)
 
 
 def test_an_infinite_mean_is_named_and_a_limit_cures_it(farm_model, farms):
     model = with_heavy_hail(farm_model)
     for method in (model.price, model.predictive_means, model.severity_means):
-        with pytest.warns(DoubtWarning, match="hail losses have an infinite mean"):
+        with doubted("infinite_mean"):
             assert np.isinf(method(farms)).any(axis=1).all()
-    with pytest.warns(DoubtWarning, match="hail losses have an infinite mean"):
+    with doubted("infinite_mean"):
         model.simulate(farms, 10, rng=1)
     assert np.isfinite(model.price(farms, Coverage(100, 1e6))).all(axis=None)
     assert np.isfinite(model.price(farms, {"flood": Coverage()})).all(axis=None)
@@ -165,3 +165,24 @@ def test_inconsistent_parts_are_refused(farm_model):
         Copula("t", np.eye(2))
     with pytest.raises(ValueError, match="distinct"):
         ClaimTypes(design, [("a", "b"), ("b", "a")], np.zeros((2, 2)))
+
+
+def test_it_takes_the_copulas_of_the_copula_room():
+    from dataclasses import replace
+
+    from actkit import copulas
+
+    model, wanted = singapore(), np.full((3, 3), 0.5) + 0.5 * np.eye(3)
+    for made in (
+        model.with_copula(copulas.StudentT(0.5, df=4)),
+        replace(model, copula=copulas.StudentT(0.5, df=4)),
+    ):
+        assert made.copula.df == 4 and np.allclose(made.copula.matrix(), wanted)
+    with pytest.raises(ValueError, match="normal or t copula"):
+        model.with_copula(copulas.Gumbel(2))
+
+
+def test_its_notes_follow_its_parts():
+    imposed = singapore().with_copula("normal")
+    assert set(imposed.copula.notes) <= set(imposed.notes)
+    assert not set(imposed.copula.notes) & set(imposed.with_copula("independence").notes)

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 from actkit import datasets
-from actkit.doubts import DoubtWarning
 from actkit.hierarchical import simulated_policies, simulated_portfolio, singapore, tables
 from actkit.losses import Coverage
+from tests.doubting import doubted
 
 MEANS = ["individual_loss", "type_total", "event_total", "policy_total"]
 
@@ -69,7 +69,7 @@ def test_bad_policies_are_named(change, message):
 
 @pytest.mark.parametrize("change", [{"year": 2026}, {"capacity": 1.3}])
 def test_extrapolation_is_doubted(change):
-    with pytest.warns(DoubtWarning, match="outside the model's range"):
+    with doubted("extrapolation"):
         singapore().expected_accidents(tables.CASE_STUDY | change)
 
 

@@ -118,7 +118,7 @@ def test_totals_equal_the_loss_tables(farm_model, farms, per, claim_type):
 def test_an_infinite_variance_is_noted_unless_it_is_capped_or_not_covered(farm_model, farms):
     heavy = replace(farm_model.severities["hail"], sigma=1.0, alpha2=1.5)
     model = replace(farm_model, severities={**farm_model.severities, "hail": heavy})
-    assert "hail losses have an infinite variance" in model.simulate_totals(farms, 9).notes[0]
+    assert model.simulate_totals(farms, 9).notes[0].code == "infinite_variance"
     assert model.simulate_totals(farms, 9, coverage=Coverage(limit=1e5)).notes == ()
     assert model.simulate_totals(farms, 9, claim_type="flood").notes == ()
 

@@ -9,6 +9,7 @@ from scipy import stats
 import actkit as ak
 from actkit.hierarchical import simulated_portfolio, singapore
 from actkit.hierarchical.layers import FamilySeverity
+from tests.doubting import doubted
 
 REDUCED = {"rng": 1, "variance_reduction": True}
 
@@ -75,7 +76,7 @@ def test_the_singapore_tvar_is_sharp_and_right_where_a_plain_one_is_doubted():
     total = model.simulate_totals(book, 10_000, **REDUCED)
     assert total.tvar(0.99) == pytest.approx(875_000, rel=0.04)  # by FFT, in test_exact_total
     assert total.tvar_stderr(0.99) < 0.02 * 875_000
-    with pytest.warns(ak.DoubtWarning, match="variance_reduction=True"):
+    with doubted("infinite_variance"):
         model.simulate_totals(book, 10_000, rng=1).tvar(0.99)
 
 

@@ -68,13 +68,27 @@ FITS = {name: fitted("x", getattr(ak, name)) for name in SIZES.split()} | {
     "suggested tail": lambda: ak.evt.peaks_over_threshold(X),
     "declustered tail": lambda: ak.evt.peaks_over_threshold(X, 2000, run=2),
     "tail regression": lambda: ak.evt.peaks_over_threshold(X, 1500, formula="age", table=TABLE),
+    "copula": lambda: ak.copulas.fit(TABLE[["x", "age"]], ak.copulas.Frank),
+    "copula and margins": lambda: ak.copulas.fit(
+        TABLE[["x", "age"]], ak.copulas.Normal, margins=ak.Gamma
+    ),
+    "SinglePareto": lambda: ak.fit(X[X > 2000], ak.SinglePareto, fixed={"theta": 2000}),
     "defaults": lambda: ak.vasicek.fit_defaults([2, 9, 1, 0, 14, 3, 5, 1], firms=400),
     "count layer": lambda: ak.hierarchical.fit_counts(TABLE, "n", "zone", exposure="years"),
     "severity layer": lambda: ak.hierarchical.fit_severity(TABLE, "x", "zone", family=ak.Gamma),
     "hierarchy": lambda: hierarchy(),
 }
 
-QUICK = ("Burr", "truncated", "Poisson regression", "robust", "tail", "defaults", "count layer")
+QUICK = (
+    "Burr",
+    "truncated",
+    "Poisson regression",
+    "robust",
+    "tail",
+    "defaults",
+    "copula",
+    "count layer",
+)
 EACH = [pytest.param(name, marks=() if name in QUICK else pytest.mark.slow) for name in FITS]
 
 

@@ -11,6 +11,7 @@ from scipy import special, stats
 
 import actkit as ak
 from actkit.doubts import codes
+from tests.doubting import doubted
 
 METHODS = ["posterior", "normal", "bootstrap"]
 LOGS = np.random.default_rng(1).normal(7, 1.2, 25)
@@ -104,7 +105,7 @@ def test_draws_with_no_mean_are_kept_counted_and_named():
     fit = ak.fit(excesses, ak.GPD, fixed={"threshold": 0})
     with pytest.warns(ak.DoubtWarning):
         sure = ak.propagate(lambda f: f.distribution.mean(), fit, n=200, rng=1)
-    with pytest.warns(ak.DoubtWarning, match="all kept.*infinite mean"):
+    with doubted("infinite_mean"):
         shapes = ak.propagate(lambda f: f.params["xi"], fit, n=200, rng=1)
     heavy = int((shapes.values >= 1).sum())
     assert sure.counts["infinite"] == sure.counts["infinite_mean"] == heavy > 10
@@ -117,7 +118,7 @@ def test_failed_draws_are_kept_as_gaps_with_the_reason(lognormal):
             raise OverflowError("too wide")
         return fit.params["mu"]
 
-    with pytest.warns(ak.DoubtWarning, match=r"of 100 draws failed.*OverflowError: too wide"):
+    with doubted("failed_draws"):
         sure = ak.propagate(fussy, lognormal, n=100, rng=1)
     assert len(sure.values) == 100 and sure.counts["failed"] == np.isnan(sure.values).sum() > 30
     assert np.isfinite(sure.interval()).all()
@@ -149,9 +150,9 @@ def test_bad_calls_name_the_cure(lognormal, call, message):
 
 def test_a_function_that_ignores_a_redrawn_fit_is_doubted(lognormal):
     count, drawn = ak.fit([3, 5, 4], ak.Poisson), {"n": 40, "method": "normal", "rng": 1}
-    with pytest.warns(ak.DoubtWarning, match="does not use its argument 1"):
+    with doubted("unused_fit"):
         ak.propagate(lambda fit: high_quantile(lognormal), lognormal, **drawn)
-    with pytest.warns(ak.DoubtWarning, match="does not use its argument 2"):
+    with doubted("unused_fit"):
         ak.propagate(lambda n, x: n.params["mu"] * lognormal.n, count, lognormal, **drawn)
     # A figure may well be the same in every draw.
     assert ak.propagate(lambda fit: float(high_quantile(fit) > 0), lognormal, **drawn).notes == ()
@@ -160,7 +161,7 @@ def test_a_function_that_ignores_a_redrawn_fit_is_doubted(lognormal):
 def test_excesses_over_a_threshold_that_moves_between_draws_are_doubted():
     x, drawn = ak.Pareto(4, 1).sample(1000, rng=1), {"n": 40, "method": "normal", "rng": 1}
     tail = ak.evt.peaks_over_threshold(x)
-    with pytest.warns(ak.DoubtWarning, match="differs from draw to draw"):
+    with doubted("moving_threshold"):
         ak.propagate(high_quantile, tail, **drawn)
     given = ak.evt.peaks_over_threshold(x, tail.threshold)
     low, high = ak.propagate(high_quantile, given, **drawn).interval()

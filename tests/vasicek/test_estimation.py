@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from actkit.doubts import DoubtWarning, collect_doubts
+from actkit.doubts import collect_doubts
 from actkit.fitting._redrawing.protocol import Redrawable
 from actkit.vasicek import basel_capital, conditional_default_prob, fit_defaults
+from tests.doubting import doubted
 
 HISTORY = [2, 9, 1, 0, 14, 3, 5, 1]
 
@@ -117,7 +118,7 @@ def test_intervals_are_the_extent_of_the_likelihood_region():
 
 
 def test_steady_counts_give_the_binomial_fit_and_say_so():
-    with pytest.warns(DoubtWarning, match="estimated at zero"):
+    with doubted("at_limit"):
         fit = fit_defaults([5, 6, 5, 4, 5], 500)
     assert fit.params == {"default_prob": 0.01, "rho": 0}
     assert fit.loglik == pytest.approx(stats.binom.logpmf([5, 6, 5, 4, 5], 500, 0.01).sum())
@@ -130,7 +131,7 @@ def test_steady_counts_give_the_binomial_fit_and_say_so():
 
 
 def test_all_or_nothing_years_reach_the_limit_and_say_so():
-    with pytest.warns(DoubtWarning, match="search limit"):
+    with doubted("at_limit"):
         assert fit_defaults([0, 0, 50, 0], 50).rho == 0.99
 
 
@@ -162,7 +163,7 @@ def test_the_interval_for_rho_covers_about_as_often_as_it_claims():
 
 
 def test_running_totals_are_doubted_and_a_few_quiet_years_are_not():
-    with pytest.warns(DoubtWarning, match="running totals"):
+    with doubted("cumulative"):
         fit_defaults(totals := np.cumsum(HISTORY), 400)
     assert fit_defaults(np.diff(totals, prepend=0), 400).notes == ()
     assert fit_defaults([0, 0, 0, 0, 0, 0, 1, 6], 400).notes == ()

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from actkit.doubts import DoubtWarning
 from actkit.vasicek import Portfolio, conditional_default_prob, paper_portfolio
 from actkit.vasicek._numerics.groups import Groups
 from actkit.vasicek._numerics.lattice import mean_square
+from tests.doubting import doubted
 
 
 def test_the_papers_portfolio_matches_direct_quadrature():
@@ -77,7 +77,7 @@ def test_a_unit_is_found_through_floating_point_noise(scale):
 
 
 def test_grid_error_is_the_root_mean_square_gap():
-    with pytest.warns(DoubtWarning, match="coarse"):
+    with doubted("coarse_grid"):
         loss = Portfolio(0.25, 1, 13, 0.3).exact(step=10)
     assert loss.grid_error == pytest.approx(3 * np.sqrt(0.25))
     assert "grid error 1.5" in repr(loss)
@@ -104,7 +104,7 @@ def test_loans_smaller_than_a_step_are_not_lost():
 def test_one_giant_that_hides_the_rest_is_doubted():
     book = Portfolio(np.r_[1e-4, np.full(50, 0.1)], 1, np.r_[1e9 * np.pi, np.full(50, 1e3)], 0)
     for call in (book.exact, book.exact, book.contributions):
-        with pytest.warns(DoubtWarning, match="smaller step"):
+        with doubted("coarse_grid"):
             call()
 
 

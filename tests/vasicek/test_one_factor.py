@@ -2,8 +2,8 @@ import mpmath
 import numpy as np
 import pytest
 
-from actkit.doubts import DoubtWarning
 from actkit.vasicek import Portfolio, basel_capital, basel_correlation, conditional_default_prob
+from tests.doubting import doubted
 
 
 def test_capital_matches_the_formula_in_high_precision():
@@ -43,6 +43,6 @@ def test_bad_arguments_are_named(call, name):
 
 
 def test_a_maturity_in_months_is_doubted():
-    with pytest.warns(DoubtWarning, match="Divide by 12"):
+    with doubted("long_maturity"):
         basel_capital(0.01, 0.45, maturity=[12, 30])
     assert 12.5 * basel_capital(0.01, 0.45, maturity=30 / 12) == pytest.approx(0.9232, abs=1e-4)

@@ -111,7 +111,7 @@ def _collapse(joint: JointLikelihood, top: Maximum) -> str | None:
     if correlation is None or np.linalg.eigvalsh(correlation)[0] > 0.01:
         return None
     return (
-        "The copula collapsed, with one claim type an exact function of others. "
+        "The fitted copula makes one claim type an exact function of the others. "
         f"{len(joint.linked):,} accidents with several types are too few for it, or one "
         "amount is computed from another. Merge some types, or use copula='independence'."
     )
@@ -127,7 +127,7 @@ def _copula_doubts(copula: Copula, names: list[str], present: Flags, df_free: bo
         elif together < FEW_PAIRS:
             seldom.append(f"{pair} ({together})")
         elif abs(copula.matrix()[i, j]) > 0.998:
-            sentence = f"{pair} move in lockstep. Is one computed from the other?"
+            sentence = f"{pair} are almost perfectly dependent. Is one computed from the other?"
             doubts.append(Doubt("lockstep", sentence))
     if never:
         sentence = (
@@ -139,7 +139,9 @@ def _copula_doubts(copula: Copula, names: list[str], present: Flags, df_free: bo
         sentence = f"Too few accidents join {'; '.join(seldom)} to estimate their correlation well."
         doubts.append(Doubt("few_pairs", sentence))
     if copula.family == "t" and not df_free:
-        verdict = "the normal copula fits as well" if copula.df > 2 else "the data ask for fewer"
+        verdict = (
+            "the normal copula fits as well" if copula.df > 2 else "a lower value would fit better"
+        )
         sentence = (
             f"The t copula's df stopped at {copula.df:.0f}, the edge of its range "
             f"({DF_RANGE[0]:g} to {DF_RANGE[1]:g}): {verdict}."

@@ -15,6 +15,7 @@ from actkit.fitting import (
     optimum_of,
     values_at,
 )
+from actkit.hierarchical.parts import REFITTING
 
 
 def fitted(layer: str, data: Floats, family: Any, **options: Any) -> tuple[Optimum, list[Any]]:
@@ -25,7 +26,7 @@ def fitted(layer: str, data: Floats, family: Any, **options: Any) -> tuple[Optim
         raise ValueError(f"In the {layer}: {error}") from None
     top, doubts = optimum_of(fit), list(fit.notes)
     # As in `ak.fit`: without a formula, another doubt already says why the family does not fit.
-    if options.get("formula") or not doubts:
+    if (options.get("formula") or not doubts) and not REFITTING.get():
         doubts += doubts_about_errors(top)
     return top, doubts
 

@@ -86,8 +86,9 @@ def _read_groups(policies: pd.DataFrame, group: str) -> np.ndarray:
     groups = pd.factorize(as_labels(f"Column {group!r}", column))[0]
     if np.bincount(groups).max() == 1:
         raise ValueError(
-            f"Every value of group={group!r} has one row, so a lasting effect cannot be told from "
-            "one year's luck. Random effects need several years of the same policies: "
+            f"Every value of group={group!r} has one row, so a lasting effect cannot be separated "
+            "from one year's random variation. Random effects need several years of the same "
+            "policies: "
             "use 'negative_binomial'."
         )
     return groups
@@ -114,7 +115,7 @@ def size_rows(
     low = read_term(claims, "deductible", 0.0 if deductible is None else deductible)
     high = read_term(claims, "limit", np.inf if limit is None else limit)
     step = None if rounded_to is None else arguments.positive("rounded_to", rounded_to)
-    cure = "The limit caps the loss: add the deductible to a largest payment."
+    cure = "The limit applies to the whole loss. If yours limits the payment, add the deductible."
     arguments.refuse_rows("The limit", claims, high <= low, "is not above the deductible", cure)
     arguments.refuse_rows(
         f"The {label!r} loss",
@@ -136,7 +137,7 @@ def total_rows(policies: pd.DataFrame, counts: Floats, total: Any, formula: Form
     name = f"The total ({arguments.name_of(column, 'total')!r})"
     totals, claimed = arguments.floats(name, column), counts > 0
     bad = claimed & ~((totals > 0) & np.isfinite(totals))
-    cure = "A claim that cost nothing is no loss: set the count of those rows to zero."
+    cure = "Count only the claims that cost something: set the count of those rows to zero."
     arguments.refuse_rows(name, column, bad, "is missing, zero or less despite a claim", cure)
     bad, cure = ~claimed & (np.nan_to_num(totals) != 0), "Correct the count or the total."
     arguments.refuse_rows(name, column, bad, "is not zero although the count is", cure)

@@ -28,7 +28,7 @@ _IN_OUR_TERMS = {
     "pile_at_maximum": " In a hierarchical fit, pass limit= instead.",
     "rounded": " In a hierarchical fit, a truncation point is passed as deductible=.",
     "truncated": " In a hierarchical fit, pass deductible= instead.",
-    "mostly_unseen": " The counts are inflated to match: price only above the deductible.",
+    "mostly_unseen": " The counts include those losses, so price only above the deductible.",
 }
 _OF_THE_ROWS = {"pile_at_maximum", "rounded", "numeric_codes", "spike", "truncated"}
 _OF_THE_MEAN = {"mean_mismatch", "infinite_variance", "errors_too_small"}

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -26,6 +26,18 @@ class Copula(Part, EllipticalCopula):
     def __post_init__(self) -> None:
         super().__post_init__()
         self._check_stderr()
+
+    @classmethod
+    def of(cls, copula: Any, size: int) -> "Copula":
+        """The layer for `size` claim types, from a layer or from an `ak.copulas` copula."""
+        if isinstance(copula, Copula):
+            return copula
+        if not isinstance(copula, EllipticalCopula):
+            raise ValueError(
+                "A hierarchical model needs a normal or t copula, such as "
+                f"ak.copulas.StudentT(0.5, df=4), not {copula!r}."
+            )
+        return cls(copula.family, copula.matrix(size), copula.df)
 
     @property
     def title(self) -> str:

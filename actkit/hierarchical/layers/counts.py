@@ -120,8 +120,8 @@ class Counts(Part):
         """E[effect | history] for each row's policyholder, given the history's expected counts."""
         if not self.effect_sd and self.group is None:
             raise ValueError(
-                f"history was given, but {self.family} counts have no lasting effect that it could "
-                "tell about. Fit the model with counts='random_effects'."
+                f"history was given, but {self.family} counts have no lasting effect for a history "
+                "to estimate. Fit the model with counts='random_effects'."
             )
         group, count = self.group or "policy", self.count or "accidents"
         cure = "It says whose history is whose."

@@ -81,8 +81,8 @@ class _Task:
         doubts = [note for note in refitted if getattr(note, "code", "") in UNSOUND]
         if _has_infinite_mean(fit):
             sentence = (
-                "The fitted loss has an infinite mean. That does no harm to a quantile or to "
-                "limited cover, but a simulated mean or TVaR without a limit is too low."
+                "The fitted loss has an infinite mean. That does not affect a quantile or a cover "
+                "with a limit, but a simulated mean or TVaR without a limit is too low."
             )
             doubts.append(Doubt("infinite_mean", sentence))
         return doubts

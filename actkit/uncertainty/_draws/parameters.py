@@ -61,7 +61,7 @@ def redraw(
     draws = Draws(method, n, [list(distinct).index(id(fit)) for fit in fits])
     draws.plans = [_plan(fit, draws, rng, progress) for fit in distinct.values()]
     if any(UNSOUND & codes(fit.notes) for fit in fits):
-        sentence = "A fit is not a regular maximum (see its notes), so the interval is rough."
+        sentence = "A fit did not reach a maximum (see its notes), so the interval is unreliable."
         draws.notes.append(Doubt("not_converged", sentence))
     if method != "bootstrap":  # These draws rest on the standard errors.
         draws.notes += [n for fit in fits for n in fit.notes if codes([n]) & ABOUT_ERRORS]

@@ -10,6 +10,7 @@ from actkit.fitting._search.optimiser import maximise_many
 from actkit.fitting.formulas import learn
 from actkit.hierarchical._likelihoods import effects
 from actkit.hierarchical.estimation import compare_fits, fit_counts
+from tests.doubting import doubted
 
 
 def panel(policies=600, years=5, r=2.0, effect_sd=0.0, seed=1):
@@ -101,7 +102,7 @@ def test_random_effects_are_recovered_and_win_on_aic():
 
 def test_an_absent_random_effect_is_reported():
     table = pd.DataFrame({"policy": np.arange(200) // 2, "n": [0, 5] * 100})
-    with pytest.warns(DoubtWarning, match="effect_sd is zero"):
+    with doubted("at_limit"):
         fitted = fit_counts(table, "n", exposure=None, family="random_effects")
     plain = fit_counts(table, "n", exposure=None)
     assert fitted.estimation.aic == pytest.approx(plain.estimation.aic + 2)
@@ -110,7 +111,7 @@ def test_an_absent_random_effect_is_reported():
 @pytest.mark.filterwarnings("ignore:.*No count is 0")
 def test_underdispersed_counts_give_the_poisson_limit():
     table = pd.DataFrame({"n": [1, 2, 3] * 30})
-    with pytest.warns(DoubtWarning, match="Poisson limit"):
+    with doubted("at_limit"):
         fitted = fit_counts(table, "n", exposure=None)
     assert fitted.r == np.inf
     assert fitted.mean(table)[0] == pytest.approx(2, rel=1e-5)
@@ -126,7 +127,7 @@ def test_units_of_a_covariate_do_not_matter():
 def test_a_category_without_claims_is_named():
     table = panel()
     table.loc[table["zone"] == "west", "n"] = 0
-    with pytest.warns(DoubtWarning, match=r"no finite estimate exists for 'zone\[T.west\]'"):
+    with doubted("no_finite_estimate"):
         fit_counts(table, "n", "x + zone")
 
 
@@ -151,7 +152,7 @@ def test_bad_input_names_its_cause(change, options, message):
 
 def test_a_fit_that_stops_early_says_so(monkeypatch):
     monkeypatch.setitem(maximise_many.__kwdefaults__, "max_steps", 1)
-    with pytest.warns(DoubtWarning, match="did not converge"):
+    with doubted("not_converged"):
         fitted = fit_counts(panel(), "n", "x")
     assert not fitted.estimation.converged
     assert "did not converge" in repr(fitted)
@@ -174,7 +175,7 @@ def test_zones_entered_as_a_slope_are_doubted_until_marked():
     rng = np.random.default_rng(2)
     table = pd.DataFrame({"zone": rng.integers(1, 9, 3000), "exposure": 1})
     table["n"] = rng.poisson(np.take([0.2, 0.5, 0.2, 0.1, 0.4, 0.2, 0.6, 0.2], table["zone"] - 1))
-    with pytest.warns(DoubtWarning, match=r"write C\(zone\)"):
+    with doubted("numeric_codes"):
         fit_counts(table, "n", "zone", family="poisson")
     rates = table.groupby("zone")["n"].transform("mean")
     marked = fit_counts(table, "n", "C(zone)", family="poisson")

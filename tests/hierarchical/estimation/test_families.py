@@ -7,7 +7,8 @@ import statsmodels.api as sm
 from scipy import integrate, optimize, stats
 
 import actkit as ak
-from actkit.doubts import DoubtWarning, codes, collect_doubts
+from actkit.doubts import codes, collect_doubts
+from tests.doubting import doubted
 
 h = ak.hierarchical
 IN_SCIPY = {
@@ -135,7 +136,7 @@ def test_intervals_allow_for_what_the_deductibles_hid():
 def test_rounded_amounts_are_doubted_and_the_advice_recovers_the_truth():
     amounts = ak.Lognormal(7.3, 0.5).sample(4000, rng=1).round(-3)
     table = pd.DataFrame({"amount": amounts[amounts > 0]})
-    with pytest.warns(DoubtWarning, match="rounded_to=1000, and truncation=500.*deductible="):
+    with doubted("rounded"):
         h.fit_severity(table, family=ak.Lognormal)
     layer = h.fit_severity(table, family=ak.Lognormal, rounded_to=1000, deductible=500)
     assert ((layer.params - [7.3, 0.5]).abs() < 3 * layer.stderr).all()
@@ -194,7 +195,7 @@ def test_counts_and_totals_give_the_weighted_gamma_glm():
 
 
 def test_totals_with_a_heavier_tail_than_a_gamma_are_doubted():
-    with pytest.warns(DoubtWarning, match="times the variance of the fitted gamma"):
+    with doubted("heavier_tail", "errors_too_small"):
         h.fit(totals(lambda rng, n: rng.lognormal(0, 1.5, n)), **ONE_TABLE)
 
 

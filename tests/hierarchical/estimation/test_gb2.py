@@ -4,8 +4,9 @@ import pytest
 from scipy import optimize, stats
 from statsmodels.tools.numdiff import approx_hess
 
-from actkit.doubts import DoubtWarning, collect_doubts
+from actkit.doubts import collect_doubts
 from actkit.hierarchical.estimation import fit_severity
+from tests.doubting import doubted
 
 
 def claims(n, sigma, alpha1, alpha2, seed=1):
@@ -52,13 +53,13 @@ def test_never_worse_than_the_truth(seed):
 
 
 def test_a_near_lognormal_is_called_barely_identified():
-    with pytest.warns(DoubtWarning, match="barely identified.*Lognormal"):
+    with doubted("barely_identified"):
         fitted = fit_severity(claims(300, 18.64, 69.8, 392.5))
     assert "barely identified" in fitted._repr_html_()
 
 
 def test_an_infinite_mean_is_named():
-    with pytest.warns(DoubtWarning, match="infinite mean"):
+    with doubted("infinite_mean"):
         fitted = fit_severity(claims(3000, 1.0, 1.5, 0.6), "amount", "x")
     assert fitted.tail_index < 1
 

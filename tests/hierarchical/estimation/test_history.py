@@ -8,7 +8,7 @@ import pytest
 from scipy import integrate, stats
 
 import actkit as ak
-from actkit.doubts import DoubtWarning
+from tests.doubting import doubted
 
 h = ak.hierarchical
 PAST = pd.DataFrame(
@@ -57,5 +57,5 @@ def test_a_history_that_cannot_be_used_is_explained():
         model_with(effect_sd=0).price(NOW, history=PAST)
     with pytest.raises(ValueError, match=r"past.assign\(accidents="):
         model_with().price(NOW, history=PAST.drop(columns="accidents"))
-    with pytest.warns(DoubtWarning, match="all are priced as newcomers"):
+    with doubted("no_history"):
         model_with().price(NOW.assign(policy="003"), history=PAST)

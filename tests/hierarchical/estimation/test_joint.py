@@ -156,7 +156,7 @@ def test_types_that_never_meet_have_no_estimated_correlation(table):
     apart = table[(table["a"] == 0) | (table["c"] == 0)]
     with pytest.warns(DoubtWarning) as caught:
         copula = fit_accidents(apart, list("abc"), copula="normal").copula
-    assert any("'a' and 'c' never occur together" in str(each.message) for each in caught)
+    assert "few_pairs" in {each.message.code for each in caught}
     ab, ac, bc = copula.params
     assert ac == pytest.approx(ab * bc)
     assert copula.stderr.isna().tolist() == [False, True, False]

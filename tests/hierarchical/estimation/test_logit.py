@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 
-from actkit.doubts import DoubtWarning
 from actkit.hierarchical.estimation import fit_claim_types
+from tests.doubting import doubted
 
 
 def accidents(n=1500):
@@ -28,7 +28,7 @@ def test_agrees_with_statsmodels():
 
 def test_a_combination_never_observed_is_named_and_gets_no_probability():
     table = accidents().query("outcome != 1")
-    with pytest.warns(DoubtWarning, match=r"never observed \('b'\)"):
+    with doubted("unseen_combination"):
         fitted = fit_claim_types(table, ["a", "b"])
     assert fitted.labels == ["a", "a+b"]
     assert fitted.probabilities(table)[0, 1] == pytest.approx(table["b"].mean())
@@ -36,7 +36,7 @@ def test_a_combination_never_observed_is_named_and_gets_no_probability():
 
 def test_a_combination_absent_from_one_group_is_named():
     table = accidents().assign(old=lambda t: (t["x"] > 1) & (t["outcome"] != 2))
-    with pytest.warns(DoubtWarning, match=r"no finite estimate exists for 'old.* in 'a\+b'"):
+    with doubted("no_finite_estimate"):
         fit_claim_types(table, ["a", "b"], "old")
 
 

@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 import actkit as ak
-from actkit.doubts import collect_doubts
+from actkit.doubts import codes, collect_doubts
 from actkit.hierarchical import HierarchicalModel, fit
+from tests.doubting import doubted
 
 PERILS = ["Flood $", "Hail storm", "<b>Frost</b>", "दावा"]
 AMOUNT = "Loss $ <b>दावा</b> $"
@@ -88,14 +89,14 @@ def test_a_copula_that_collapses_says_so_and_claims_no_precision():
     policies, claims = farm_files(6, 4)
     model = quiet_fit(policies, claims, types="1", severity="1")
     assert not model.converged
-    assert any("did not converge" in n and "copula collapsed" in n for n in model.all_notes)
+    assert "not_converged" in codes(model.notes)
     assert model.copula.stderr.isna().all()
     assert quiet_fit(policies, claims, types="1", severity="1", copula="independence").converged
 
 
 def test_random_effects_by_the_wrong_key_are_doubted():
     model = quiet_fit(*farm_files(60, 1), counts="random_effects", on=["Crop Year", "Farm ID"])
-    assert any("only 3 values of 'Crop Year'" in note for note in model.all_notes)
+    assert "few_groups" in codes(model.notes)
 
 
 @pytest.mark.slow
@@ -123,6 +124,6 @@ def test_a_claims_file_exported_twice_is_doubted_and_a_rounded_one_is_not(step):
     claims = pd.DataFrame({"policy": rng.integers(200, size=400), "amount": amounts})
     twice, plain = pd.concat([claims, claims]), {"event": None, "claim_type": None}
     assert not ak.hierarchical.link_claims(policies, claims, **plain).notes
-    with pytest.warns(ak.DoubtWarning, match="twice.*drop_duplicates"):
+    with doubted("repeated_rows"):
         ak.hierarchical.link_claims(policies, twice, **plain)
     assert not ak.hierarchical.link_claims(policies, twice.drop_duplicates(), **plain).notes

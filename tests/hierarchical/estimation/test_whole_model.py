@@ -2,11 +2,12 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from actkit.doubts import DoubtWarning, codes, collect_doubts
+from actkit.doubts import codes, collect_doubts
 from actkit.hierarchical.estimation import compare_fits, fit, fit_counts, link_claims
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.portfolio import simulated_policies
 from actkit.hierarchical.published import singapore
+from tests.doubting import doubted
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +96,7 @@ def test_claims_are_gathered_into_accidents():
         [[2, 2021, 1, "x", 5], [1, 2021, 1, "x", 10], [1, 2021, 1, "y", 20], [1, 2021, 1, "y", 1]],
         columns=["policy", "year", "event", "claim_type", "amount"],
     )
-    with pytest.warns(DoubtWarning, match="repeat the policy, event and type"):
+    with doubted("repeated_rows"):
         data = link_claims(policies, claims)
     assert data.counts.tolist() == [0, 1, 1]
     assert data.losses.tolist() == [0, 31, 5]
