@@ -253,7 +253,10 @@ class Fit(Result):
 
     def _doubts_about_size(self) -> Sequence[Doubt]:
         data: Any = self._data
-        return self._bootstrap.doubts() if kept(data) else data.doubts_about_size
+        if not kept(data):
+            return tuple(data.doubts_about_size)
+        # Values that are drawn from the fit vary only as much as its family allows.
+        return self._bootstrap.doubts() + about_errors(self.notes) * self._bootstrap.parametric
 
     def _stored(self, rows: bool) -> Any:
         return StoredFit.of(self, rows)

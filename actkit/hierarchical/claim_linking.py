@@ -139,7 +139,7 @@ def read_amounts(claims: pd.DataFrame, amount: Any) -> Floats:
         column = values_of(claims, "amount", amount)
     name = f"The claim amount ({arguments.name_of(column, 'amount')!r})"
     amounts = arguments.sample(name, column)
-    cure = "A severity describes positive amounts: remove claims of zero, and subtract each recovery from its claim."
+    cure = "Remove claims of zero, and subtract each recovery from the claim that it belongs to."
     arguments.refuse_rows(name, column, amounts <= 0, "is zero or less", cure)
     return amounts
 

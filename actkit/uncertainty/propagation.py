@@ -13,7 +13,7 @@ from collections.abc import Callable
 from typing import Any
 
 from actkit import arguments
-from actkit.doubts import Doubt, warn
+from actkit.doubts import inherited, warn
 from actkit.uncertainty._draws.evaluation import as_figure, evaluate
 from actkit.uncertainty._draws.parameters import redraw
 from actkit.uncertainty._draws.usage import doubts_about_usage
@@ -70,6 +70,5 @@ def propagate(
     result = Uncertainty(estimate, outcomes, draws)
     warn(*result.notes)
     # The fits raised their own doubts when they were made, so these are only shown.
-    inherited = [note for fit in fits for note in fit.notes if isinstance(note, Doubt)]
-    result.notes = tuple(dict.fromkeys([*result.notes, *inherited]))
+    result.notes = tuple(dict.fromkeys([*result.notes, *inherited(*fits)]))
     return result

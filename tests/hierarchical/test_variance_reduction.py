@@ -76,7 +76,7 @@ def test_the_singapore_tvar_is_sharp_and_right_where_a_plain_one_is_doubted():
     total = model.simulate_totals(book, 10_000, **REDUCED)
     assert total.tvar(0.99) == pytest.approx(875_000, rel=0.04)  # by FFT, in test_exact_total
     assert total.tvar_stderr(0.99) < 0.02 * 875_000
-    with doubted("infinite_variance"):
+    with doubted("few_scenarios"):
         model.simulate_totals(book, 10_000, rng=1).tvar(0.99)
 
 

@@ -44,7 +44,7 @@ def assert_follows(sure, law):
 
 @pytest.mark.parametrize("claims", [0, 1, 7])
 def test_a_poisson_mean_has_jeffreys_posterior(claims):
-    fit = quietly(ak.fit, [claims, 0, 0, 0, 0], ak.Poisson)
+    fit = quietly(ak.fit, (claims + np.arange(5)) // 5, ak.Poisson)
     assert_follows(ak.propagate(mean, fit, n=4000, rng=1), stats.gamma(claims + 0.5, scale=1 / 5))
 
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from actkit.doubts import DoubtWarning
 from actkit.vasicek import Portfolio, paper_comparison, paper_portfolio
+from tests.doubting import doubted
 
 
 @pytest.fixture(params=["pooled", "thinned", "mixed rho", "crowded", "risky", "both"])
@@ -63,7 +63,7 @@ def test_importance_sampling_is_unbiased_sharper_and_honest():
     truth = book.exact().tvar(0.999)
     aimed = [book.simulate(5000, rng=seed, aim_at=0.999) for seed in range(100)]
     estimates = np.array([run.tvar(0.999) for run in aimed])
-    with pytest.warns(DoubtWarning, match="aim_at="):
+    with doubted("few_scenarios"):
         plain = [book.simulate(5000, rng=seed).tvar(0.999) for seed in range(100)]
     assert abs(estimates.mean() - truth) < 4 * estimates.std() / 10
     assert estimates.std() < np.std(plain) / 8

@@ -10,9 +10,9 @@ from scipy.linalg import block_diag
 
 from actkit.arguments import Flags, Floats
 from actkit.copulas import scores as copulas
-from actkit.doubts import Doubt
+from actkit.doubts import Doubt, about
 from actkit.fitting import Maximum
-from actkit.hierarchical._likelihoods.fit_record import about, not_converged, record
+from actkit.hierarchical._likelihoods.fit_record import not_converged, record
 from actkit.hierarchical._likelihoods.joint import JointLikelihood
 from actkit.hierarchical._likelihoods.logit import TypeRows
 from actkit.hierarchical._likelihoods.margins import Margin, SizeRows

@@ -9,12 +9,12 @@ from scipy.linalg import block_diag
 
 from actkit.arguments import Floats, Rows
 from actkit.distributions import NegativeBinomial, Poisson
-from actkit.doubts import Doubt
+from actkit.doubts import Doubt, about
 from actkit.fitting import maximise, positive_inverse
 from actkit.fitting.formulas import Design, ModelMatrix, scaled
 from actkit.hierarchical._likelihoods import effects
 from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
-from actkit.hierarchical._likelihoods.fit_record import about, not_converged, record
+from actkit.hierarchical._likelihoods.fit_record import not_converged, record
 from actkit.hierarchical.layers import Counts
 from actkit.hierarchical.parts import drawn_rows
 

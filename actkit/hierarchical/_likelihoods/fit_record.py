@@ -29,14 +29,6 @@ def record(
     return Estimation(tuple(stderr), loglik, n, count, converged, tuple(notes), known, data)
 
 
-def about(subject: str, notes: Iterable[str]) -> list[str]:
-    """Say which layer each note is about."""
-    return [
-        Doubt(note.code, f"{subject}: {note}") if isinstance(note, Doubt) else f"{subject}: {note}"
-        for note in notes
-    ]
-
-
 def not_converged(cause: str | None = None) -> Doubt:
     cause = cause or (
         "The likelihood was still rising when the search stopped, which usually means more "

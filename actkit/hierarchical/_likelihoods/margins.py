@@ -8,7 +8,7 @@ import numpy as np
 
 from actkit.arguments import Flags, Floats, Rows
 from actkit.distributions import Distribution, Gamma
-from actkit.doubts import Doubt
+from actkit.doubts import Doubt, about
 from actkit.fitting import (
     Derivatives,
     Optimum,
@@ -19,7 +19,7 @@ from actkit.fitting import (
 )
 from actkit.fitting.formulas import Design, ModelMatrix
 from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
-from actkit.hierarchical._likelihoods.fit_record import about, record
+from actkit.hierarchical._likelihoods.fit_record import record
 from actkit.hierarchical.layers.sizes import FAMILIES, Sizes, severity_of
 from actkit.hierarchical.parts import drawn_rows
 

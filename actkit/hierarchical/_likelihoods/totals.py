@@ -11,10 +11,10 @@ from scipy import special
 
 from actkit.arguments import Floats, Rows
 from actkit.distributions import Gamma
-from actkit.doubts import Doubt
+from actkit.doubts import Doubt, about
 from actkit.fitting.formulas import Design, ModelMatrix
 from actkit.hierarchical._likelihoods.engine_fit import Reading, fitted
-from actkit.hierarchical._likelihoods.fit_record import about, record
+from actkit.hierarchical._likelihoods.fit_record import record
 from actkit.hierarchical.layers.sizes import Sizes, severity_of
 from actkit.hierarchical.parts import drawn_rows
 

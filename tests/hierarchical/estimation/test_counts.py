@@ -31,7 +31,8 @@ def panel(policies=600, years=5, r=2.0, effect_sd=0.0, seed=1):
 
 def test_poisson_agrees_with_statsmodels():
     table = panel()
-    ours = fit_counts(table, "n", "x + zone", family="poisson")
+    with doubted("errors_too_small"):
+        ours = fit_counts(table, "n", "x + zone", family="poisson")
     theirs = sm.Poisson(table["n"], ours.design.matrix(table), exposure=table["exposure"])
     theirs = theirs.fit(disp=0)
     np.testing.assert_allclose(ours.params, theirs.params, atol=1e-5)
@@ -94,7 +95,8 @@ def test_random_effects_derivatives_agree_with_differences(largest_dense, monkey
 def test_random_effects_are_recovered_and_win_on_aic():
     table = panel(policies=1500, effect_sd=0.6)
     families = ["poisson", "negative_binomial", "random_effects"]
-    fits = {family: fit_counts(table, "n", "x", family=family) for family in families}
+    with doubted("errors_too_small"):
+        fits = {family: fit_counts(table, "n", "x", family=family) for family in families}
     best = fits["random_effects"]
     assert (abs(best.params - [0.3, 0.4, 2.0, 0.6]) < 3 * best.stderr).all()
     assert list(compare_fits(fits).index) == families[::-1]
@@ -111,7 +113,7 @@ def test_an_absent_random_effect_is_reported():
 @pytest.mark.filterwarnings("ignore:.*No count is 0")
 def test_underdispersed_counts_give_the_poisson_limit():
     table = pd.DataFrame({"n": [1, 2, 3] * 30})
-    with doubted("at_limit"):
+    with doubted("at_limit", "truncated"):
         fitted = fit_counts(table, "n", exposure=None)
     assert fitted.r == np.inf
     assert fitted.mean(table)[0] == pytest.approx(2, rel=1e-5)

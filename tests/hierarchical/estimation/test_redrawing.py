@@ -78,7 +78,8 @@ def test_the_posterior_of_a_poisson_rate_is_a_gamma():
 
 
 def test_the_bootstrap_keeps_each_policy_with_its_accidents(files):
-    model = h.fit(*files, copula="independence", counts="poisson", severity_family=ak.Lognormal)
+    with ak.ignore_doubts("errors_too_small"):
+        model = h.fit(*files, copula="independence", counts="poisson", severity_family=ak.Lognormal)
 
     def figures(m):
         assert m.types.n == pytest.approx(m.expected_accidents(files[0]).sum())
