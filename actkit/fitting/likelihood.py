@@ -113,7 +113,8 @@ class Likelihood:
         if self.penalty is None:
             return value, gradient, hessian
         pull = points @ self.penalty
-        return value - np.vecdot(pull, points) / 2, gradient - pull, hessian - self.penalty
+        hessian -= self.penalty
+        return value - np.vecdot(pull, points) / 2, gradient - pull, hessian
 
     def penalties(self, points: Floats) -> Floats:
         """What the penalty subtracts at each point."""

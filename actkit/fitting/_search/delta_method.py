@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from actkit.arguments import Floats
 from actkit.distributions.parametrisation import IDENTITY, Link
@@ -11,6 +12,7 @@ from actkit.fitting._search.optimiser import principal_axes
 from actkit.fitting._search.optimum import Optimum
 from actkit.fitting.likelihood import Likelihood
 
+MANY_ESTIMATES = 200  # beyond this, they are mostly levels of factors and the Jacobian is sparse
 FLAT = 1e7  # a variance this large, in a working coordinate, is no information at all
 
 
@@ -56,7 +58,9 @@ def estimates_at(optimum: Optimum) -> Estimates:
     elif optimum.limits:
         jacobian[np.abs(reliance[:, ~optimum.free[:k]]).sum(axis=1) > 0.1] = np.nan
     values = _values(likelihood, optimum.point[None], eta)[0]
-    covariance = jacobian @ optimum.reported_covariance @ jacobian.T
+    if len(jacobian) > MANY_ESTIMATES:
+        jacobian = sparse.csr_array(jacobian)
+    covariance = jacobian @ (jacobian @ optimum.reported_covariance).T
     return Estimates(links_of(likelihood), values, covariance)
 
 

@@ -158,13 +158,20 @@ def _assemble(
         done.append((z, d, kept, unit, at))
         for z2, d2, kept2, unit2, at2 in done:
             cross = z.cross(rows[where[d, d2]], z2)
-            hessian[at, at2] = unit * unit2 * cross[kept[:, None], kept2]
-            hessian[at2, at] = hessian[at, at2].T
+            np.multiply(cross[_span(kept)][:, _span(kept2)], unit * unit2, out=hessian[at, at2])
+            if at2 != at:
+                hessian[at2, at] = hessian[at, at2].T
         for i in range(base):
             own = i == d and formula.constant.any()  # then Z'dd is in Z' diag(dd) Z already
             column = cross @ formula.constant if own else z.transposed_times(rows[where[d, i]])
             hessian[at, i] = hessian[i, at] = unit * column[kept]
     return sums[:, 0], gradient[None], hessian[None]
+
+
+def _span(positions: Rows) -> Rows | slice:
+    """Rising positions as a slice, if they have no gaps, since a slice makes no copy."""
+    whole = positions.size and positions[-1] - positions[0] == positions.size - 1
+    return slice(positions[0], positions[-1] + 1) if whole else positions
 
 
 @cache
@@ -189,7 +196,11 @@ def _chain(
             return matrix @ slopes
         return np.concatenate([matrix[..., :p] @ slopes, matrix[..., p:]], axis=-1)
 
-    hessian = carried(carried(hessian).mT)
+    hessian = carried(hessian)
+    if hessian.shape[-2] == p:
+        hessian = carried(hessian.mT)
+    else:  # the same, without the slow copy of a large transposed matrix
+        hessian = np.concatenate([slopes.mT @ hessian[:, :p], hessian[:, p:]], axis=1)
     if curvatures is not None:
         hessian[:, :k, :k] += np.einsum("mp,mpij->mij", gradient[:, :p], curvatures)
     return value, carried(gradient[:, None])[:, 0], hessian

@@ -167,7 +167,7 @@ def _newton_step(gradients: Floats, hessians: Floats, reach: Floats) -> tuple[Fl
     """Return uphill steps and their expected gains. Upward curvature is treated as downward."""
     if len(gradients) == 1 and gradients.size > MANY_PARAMETERS:
         try:
-            factor = linalg.cho_factor(-hessians[0], check_finite=False)
+            factor = linalg.cho_factor(-hessians[0].T, overwrite_a=True, check_finite=False)
         except linalg.LinAlgError:
             pass
         else:
@@ -198,12 +198,12 @@ def positive_inverse(matrix: Floats, floor: float) -> Floats:
     scale = np.sqrt(np.maximum(np.abs(matrix.diagonal()), 1e-30))
     scales = scale[:, None] * scale
     if len(matrix) > MANY_PARAMETERS:
-        try:
-            inverse = linalg.cho_solve(linalg.cho_factor(matrix / scales), np.eye(len(matrix)))
-        except linalg.LinAlgError:
-            pass
-        else:
-            if inverse.trace() < 1 / floor:
+        factor, failed = linalg.lapack.dpotrf((matrix / scales).T, overwrite_a=True)
+        if not failed:
+            upper = linalg.lapack.dpotri(factor, overwrite_c=True)[0]
+            if upper.trace() < 1 / floor:
+                inverse = upper + upper.T
+                np.fill_diagonal(inverse, upper.diagonal())
                 return inverse / scales
     [values], [vectors] = principal_axes((matrix / scales)[None])
     return (vectors / np.maximum(np.abs(values), floor)) @ vectors.T / scales

@@ -117,7 +117,7 @@ class ModelMatrix:
     def cross(self, weights: Floats, other: "ModelMatrix | None" = None) -> Floats:
         """X' diag(weights) Z, where Z is `other` or X itself. Weights may have either sign."""
         z = self if other is None else other
-        result = np.empty((len(self.names), len(z.names)))
+        result = np.zeros((len(self.names), len(z.names)))
         weighted = z.numbers * weights
         result[:, z.numeric_columns] = self.transposed_times(weighted.T)
         for j, right in enumerate(z.blocks):
@@ -133,10 +133,15 @@ class ModelMatrix:
                 else:
                     table = sparse.coo_array((w, (self.cell, z.cell)), (self.n_cells, z.n_cells))
                     spread = table @ right.indicators
-                part = _dense(left.indicators.T @ spread)
-                result[np.ix_(left.columns, right.columns)] = part
+                part = left.indicators.T @ spread
+                if sparse.issparse(part):  # a factor's own block is diagonal, so write only that
+                    part = part.tocoo()
+                    at, part = (left.columns[part.row], right.columns[part.col]), part.data
+                else:
+                    at = left.columns[:, None], right.columns
+                result[at] = part
                 if z is self:
-                    result[np.ix_(right.columns, left.columns)] = part.T
+                    result[at[::-1]] = part
         return result
 
     def group_sums(self, v: Floats, groups: Codes, n_groups: int) -> Floats:

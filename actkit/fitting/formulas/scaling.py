@@ -31,7 +31,7 @@ class Scaled:
         """The working coefficients of the least-squares fit to `values`, or to a constant."""
         n = len(self.matrix)
         moments = self.matrix.transposed_times(np.broadcast_to(values, n)) / n
-        return linalg.cho_solve(self._factor, moments)
+        return linalg.cho_solve(self._factor, moments, check_finite=False)
 
     def runaways(self, stderr: Floats) -> list[str]:
         """The columns whose coefficients, with these standard errors, have no finite estimate."""
@@ -40,7 +40,7 @@ class Scaled:
 
     @cached_property
     def _factor(self) -> tuple[Floats, bool]:
-        return linalg.cho_factor(self.gram)
+        return linalg.cho_factor(self.gram.T, check_finite=False)
 
 
 def scaled(x: ModelMatrix, what: str = "formula", penalised: Sequence[int] = ()) -> Scaled:
@@ -115,8 +115,8 @@ def _making_ones(x: ModelMatrix) -> Floats | None:
 def null_vector(gram: Floats) -> Floats | None:
     """Weights that make zero of the first column that depends on those before it."""
     size = np.sqrt(np.where(np.diag(gram) > 0, np.diag(gram), 1.0))
-    unit = gram / size / size[:, None]
-    factor, failed_at = linalg.lapack.dpotrf(unit)
+    unit = gram / np.outer(size, size)
+    factor, failed_at = linalg.lapack.dpotrf(unit.T)
     pivots = np.diag(factor)[: failed_at - 1 if failed_at else None]
     first = int(np.argmax(np.append(pivots**2 < 1e-11, True)))
     if first == len(gram):
