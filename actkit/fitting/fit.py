@@ -14,7 +14,6 @@ from actkit.distributions import Distribution
 from actkit.doubts import Doubt, warn
 from actkit.fitting import intervals, prediction
 from actkit.fitting._checks.convergence import (
-    headlines,
     limits_reached,
 )
 from actkit.fitting._redrawing.protocol import Surface
@@ -228,10 +227,6 @@ class Fit(Result):
             )
         return "From a fit, pass its .distribution."
 
-    @property
-    def _headlines(self) -> str:
-        return headlines(self._optimum, self._model, self.notes)
-
     def _parameters(self, points: Floats, rows: Any = None) -> dict[str, Floats]:
         """Each parameter by point and by row of a table (None: the fitted rows), or as a column."""
         likelihood = self._optimum.likelihood
@@ -262,6 +257,11 @@ class Fit(Result):
         return StoredFit.of(self, rows)
 
     def _resampled(self, rng: np.random.Generator) -> Self:
+        if self.penalty:
+            raise ValueError(
+                "The bootstrap of a penalised fit gives too narrow an interval, because every "
+                "resample is shrunk in the same way. Use method='posterior' or method='normal'."
+            )
         data = self._bootstrap.sample(rng)
         optimum, estimates, notes = estimate(self._model, data, like=self._optimum)
         return replace(self, _optimum=optimum, _estimates=estimates, notes=notes)
@@ -294,31 +294,6 @@ class Fit(Result):
         if self._model.finds_trials:
             table.loc["n", "standard error"] = "none"
         return table
-
-
-def model_of(fit: Fit) -> Model:
-    """What was asked for: the family, its fixed parameters and its formulas."""
-    return fit._model
-
-
-def observations_of(fit: Fit) -> Observations:
-    """The rows that were fitted, with how each was recorded."""
-    return fit._data
-
-
-def optimum_of(fit: Fit) -> Optimum:
-    """Where the search ended, in the optimiser's working coordinates."""
-    return fit._optimum
-
-
-def parameters_at(fit: Fit, points: Floats, rows: Any = None) -> dict[str, Floats]:
-    """Each parameter by working point and by row of a table (None: the fitted rows)."""
-    return fit._parameters(points, rows)
-
-
-def brief_doubts(fit: Fit) -> str:
-    """The fit's doubts in a few words each, for a table or a caption."""
-    return fit._headlines
 
 
 def fit_quietly(data: Any, family: Any, **options: Any) -> Fit:

@@ -206,3 +206,13 @@ def test_a_refit_scores_the_held_out_rows(data, family):
     assert deviances(fit).sum() == pytest.approx(fit.deviance)
     new = deviances(alone, data, table[~kept], exposure="years")
     assert deviances(again)[~kept] == pytest.approx(new, abs=1e-5)
+
+
+def test_a_ridge_is_propagated_as_a_prior_and_never_by_the_bootstrap():
+    fit = ridge(book(600, 8), 10)
+    wanted = fit.summary().loc["postcode[p003]", ["lower", "upper"]].tolist()
+    assert fit.interval("postcode[p003]") == pytest.approx(wanted, abs=0.02)
+    drawn = ak.propagate(lambda f: f.params["postcode[p003]"], fit, n=600, rng=1)
+    assert tuple(drawn.interval(0.95)) == pytest.approx(wanted, abs=0.08)
+    with pytest.raises(ValueError, match="posterior"):
+        ak.propagate(lambda f: f.params["x"], fit, n=20, method="bootstrap", rng=1)
