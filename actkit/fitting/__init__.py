@@ -39,12 +39,11 @@ from actkit.fitting.observations import cluster_codes
 from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
 from actkit.fitting._checks.deductibles import on_a_grid
 from actkit.fitting._checks.standard_errors import doubts_about_errors
-from actkit.fitting._checks.ties import pile
+from actkit.fitting._checks.ties import pile, rounding_doubt
 from actkit.fitting.goodness.nested_tests import about_errors
 
 # isort: split
 # Maximise that likelihood, or join the engine's to it.
-from actkit.fitting._checks.ties import rounding_doubt
 from actkit.fitting._search.delta_method import estimates_at, jacobian_at, values_at
 from actkit.fitting._search.differences import (
     Evaluate,
