@@ -49,7 +49,8 @@ def prepare(
         raise ValueError("penalty shrinks the terms of a formula, so it needs formula= and table=.")
     model.check_range(observations)
     model.check_enough(observations)
-    return with_chosen_penalty(model.with_errors(errors, observations), observations), observations
+    model = model.with_errors(errors, observations)
+    return with_chosen_penalty(model, observations) if model.penalty else model, observations
 
 
 def estimate(

@@ -198,7 +198,7 @@ class Fit(Result):
         `p_value` is the one to use. It comes from `n_boot` samples drawn from the fit, recorded
         as the data was, and each fitted afresh; it is never below 1 / (n_boot + 1).
         `textbook_p_value` comes from tables. For KS and AD those take the parameters as known,
-        which flatters a fitted model. Any doubts are kept in the table's `attrs["notes"]`.
+        so they reject too seldom. Any doubts are kept in the table's `attrs["notes"]`.
         A long test shows a progress bar, unless `progress` is False.
         """
         return goodness_of_fit(self._model, self._optimum, n_boot, rng, progress)

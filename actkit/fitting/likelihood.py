@@ -126,7 +126,7 @@ class Likelihood:
     def penalty(self) -> Floats | None:
         """The matrix P, or None if no term is penalised."""
         parts = [self.model.penalty[term] * part for term, part in self.penalty_parts.items()]
-        return sum(parts).toarray() if parts else None
+        return sum(parts[1:], parts[0]).toarray() if parts else None
 
     @cached_property
     def penalty_parts(self) -> dict[str, Any]:

@@ -206,7 +206,7 @@ class Model:
             )
 
     def check_enough(self, data: Observations) -> None:
-        """Refuse data that is too scant, or too uniform, to fix the parameters."""
+        """Refuse data that has too few values, or too little spread, to fix the parameters."""
         family, used = self.parametrisation, ~data.censored
         known = int(np.count_nonzero(used))
         if data.weights is not None:

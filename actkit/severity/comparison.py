@@ -119,7 +119,7 @@ def compare(
 
 
 def _about_the_data(fits: list[Fit], table: pd.DataFrame | None, time: Any) -> list[Doubt]:
-    """A family that is decisively beaten may blame a deductible for its own faults."""
+    """A badly fitting family can suggest a deductible that is not there, so it is ignored."""
     best = min(fits, key=lambda fitted: (not optimum_of(fitted).comparable, fitted.aic))
     notes = tuple(
         note

@@ -55,7 +55,8 @@ def test_a_poisson_regression_agrees_with_r(options, expected, doubts):
     fit = motor(**options)
     assert fit.stderr.iloc[3] == pytest.approx(expected, rel=1e-4)
     assert codes(fit.notes) == doubts
-    row = ak.pricing.relativities(fit).loc["district"].iloc[3]
+    with doubted(*doubts):
+        row = ak.pricing.relativities(fit).loc["district"].iloc[3]
     assert np.log(row["upper"] / row["relativity"]) == pytest.approx(1.959964 * expected, rel=1e-4)
 
 
@@ -170,6 +171,9 @@ def test_a_level_with_one_row_or_no_claims_is_not_given_a_narrow_interval_in_sil
     table.loc[0, ["z", "y"]] = "lone", 5
     with doubted("few_for_errors"):
         ak.fit("y", ak.Poisson, formula="z", table=table, errors="robust")
+    for errors in ("pearson", "robust"):
+        with doubted("few_for_errors"):
+            ak.fit([2] * 50, ak.Poisson, errors=errors)
     table.loc[:20, ["z", "y"]] = "none", 0
     with doubted("no_finite_estimate"):
         fit = ak.fit("y", ak.Poisson, formula="z", table=table, errors="robust")
@@ -209,3 +213,11 @@ def test_fits_with_different_exposures_are_not_compared():
         motor().likelihood_ratio_test(without)
     test = motor().likelihood_ratio_test(motor("engine + age"))
     assert test["statistic"] == pytest.approx(13.8713, abs=1e-4)
+
+
+@pytest.mark.parametrize("n", [300, 30_000])
+def test_a_plain_fit_is_doubted_only_when_its_family_is_too_narrow(n):
+    x = ak.Gamma(0.4, 1000).sample(n, rng=2)
+    assert not ak.fit(x, ak.Gamma).notes
+    with doubted("errors_too_small"):
+        ak.fit(x, ak.Exponential)

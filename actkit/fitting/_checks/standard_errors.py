@@ -5,10 +5,13 @@ the scale and the coefficients, divided by the model's, averages 1 over their di
 doubt is raised when that ratio is large enough to matter, and larger than chance would make it.
 """
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from scipy import linalg
 
-from actkit.arguments import Floats
+from actkit.arguments import Floats, Rows
 from actkit.doubts import Doubt
 from actkit.fitting._search.derivatives import chart
 from actkit.fitting._search.optimum import Optimum
@@ -22,6 +25,7 @@ MATERIAL_RATIO = 1.3
 BEYOND_CHANCE = 3.3  # standard deviations
 SIMULATED_SAMPLES = 30
 MOST_ROWS_SIMULATED = 20_000
+SCREENED_ROWS = 5_000
 FEWEST_CLUSTERS = 30
 FEWEST_IN_A_LEVEL = 10
 
@@ -34,6 +38,8 @@ def doubts_about_errors(optimum: Optimum) -> list[Doubt]:
     if model.errors != "model":
         return _too_few(optimum)
     with np.errstate(all="ignore"):
+        if _plainly_small(optimum):
+            return []
         ratio, scores, metric = _variance_ratio(optimum)
         if not ratio > MATERIAL_RATIO:
             return []
@@ -55,16 +61,28 @@ def _variance_ratio(optimum: Optimum) -> tuple[float, Scores, Floats]:
     names = list(likelihood.family.links)
     watched = likelihood.moved or [j for j, n in enumerate(names) if n == likelihood.family.scale]
     slopes = chart(likelihood, optimum.point[None])[1].reshape(len(names), k)
+    scores = scores_at(likelihood, optimum.point)
     # Shapes are left out, because their scores depend on high moments and so are very noisy.
+    if not likelihood.moved:
+        along = optimum.covariance @ slopes[watched].sum(axis=0)
+        variance = along @ slopes[watched].sum(axis=0) or np.inf
+        ratio = (along @ scores.own) ** 2 @ scores.weights / variance
+        return float(ratio), scores, np.outer(along, along) / variance
     held = np.vstack([slopes[watched], np.eye(k)[~optimum.free[:k]]])
     shapes = linalg.null_space(held) if held.size else np.eye(k)
-    metric = optimum.covariance.copy()
-    metric[:k, :k] -= (
-        shapes @ np.linalg.pinv(shapes.T @ -optimum.hessian[:k, :k] @ shapes) @ shapes.T
-    )
+    metric, information = optimum.covariance.copy(), -optimum.hessian[:k, :k]
+    metric[:k, :k] -= shapes @ np.linalg.pinv(shapes.T @ information @ shapes) @ shapes.T
     metric /= max(optimum.effective_size - (~optimum.free).sum() - shapes.shape[1], 1)
-    scores = scores_at(likelihood, optimum.point)
     return float(np.vdot(metric, scores.outer())), scores, metric
+
+
+def _plainly_small(optimum: Optimum) -> bool:
+    """Whether a part of a large plain sample already shows a ratio close to 1."""
+    likelihood, step = optimum.likelihood, len(optimum.likelihood.data) // SCREENED_ROWS
+    if step < 3 or likelihood.by_row or likelihood.data.weights is not None:
+        return False
+    part = replace(optimum, likelihood=likelihood.of(likelihood.data[::step]))
+    return _variance_ratio(part)[0] * step < np.sqrt(MATERIAL_RATIO)
 
 
 def _clear_from_the_rows(scores: Scores, metric: Floats, ratio: float) -> bool:
@@ -111,7 +129,7 @@ def _too_few(optimum: Optimum) -> list[Doubt]:
     model, data = optimum.likelihood.model, optimum.likelihood.data
     units = "rows" if data.clusters is None else "clusters"
 
-    def counts(levels: Floats) -> Floats:
+    def counts(levels: Rows) -> Any:
         if data.clusters is None:
             return np.bincount(levels, data.frequencies)
         width = data.clusters.max() + 1
@@ -124,6 +142,10 @@ def _too_few(optimum: Optimum) -> list[Doubt]:
     if model.errors == "pearson":
         total, units = residual_freedom(optimum), "residual degrees of freedom"
     thin = [] if total >= FEWEST_CLUSTERS else [f"only {total:,.0f} {units}"]
+    if (optimum.reported_covariance.diagonal() < 1e-8 * optimum.covariance.diagonal())[
+        : optimum.likelihood.k
+    ].any():
+        thin = thin or ["rows that hardly differ from their fitted means"]
     for formula in model.formulas if model.errors == "robust" and not thin else ():
         for term, levels in formula.levels().items():
             sizes = counts(levels)
@@ -133,7 +155,7 @@ def _too_few(optimum: Optimum) -> list[Doubt]:
     if not thin:
         return []
     sentence = (
-        f"The {model.errors} standard errors are measured from {', and '.join(thin[:3])}. With so "
-        f"few they are unreliable, and often too small. {cure}"
+        f"The {model.errors} standard errors are measured from {', and '.join(thin[:3])}. So "
+        f"they are unreliable, and often too small. {cure}"
     )
     return [Doubt("few_for_errors", sentence)]

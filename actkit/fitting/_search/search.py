@@ -62,7 +62,7 @@ def ascend(
 
 
 def _in_turn(likelihood: Likelihood) -> list[Optimum]:
-    """A regression is dear, so it tries further starts only while its shapes are in doubt."""
+    """A regression is expensive, so more starts are tried only if its shapes are uncertain."""
     found = []
     for start in likelihood.start.points(likelihood.coordinates.starts):
         found += ascend(likelihood, start[None])
@@ -121,7 +121,7 @@ def _thinned(data: Observations, size: int) -> Observations:
 
 
 def _to_the_end(optimum: Optimum) -> Optimum:
-    """A road to a limit gets too flat to follow, so jump to its end and see if that is as high."""
+    """Near a limit the likelihood is too flat to search, so try the limit itself."""
     likelihood = optimum.likelihood
     for i, axis in enumerate(likelihood.coordinates.axes):
         position = optimum.point[i]

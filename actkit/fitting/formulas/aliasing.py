@@ -14,7 +14,8 @@ def aliased_columns(x: ModelMatrix, droppable: list[int], ignored: list[int]) ->
     if len(x) < 2:
         return {}
     z, change = working_columns(x)
-    gram, found = z.cross(np.ones(len(x))), {}
+    gram = z.cross(np.ones(len(x)))
+    found: dict[str, Any] = {}
     kept = [j for j in range(len(gram)) if j not in ignored]
     for j in [j for j in droppable if gram[j, j] == 0]:
         found[x.names[j]] = {}

@@ -54,7 +54,8 @@ class Formula:
         """Each row's category, for every unpenalised term that only has categories."""
         if self.design is None:
             return {}
-        x, found, shrunk = self.scaled.original, {}, sum(self.penalised.values(), [])
+        x, shrunk = self.scaled.original, sum(self.penalised.values(), [])
+        found: dict[str, Rows] = {}
         for term, columns in self.design._columns_by_factors().items():
             numbering = np.zeros(len(x.names))
             numbering[columns] = np.arange(len(columns)) + 1

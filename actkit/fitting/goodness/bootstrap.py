@@ -165,12 +165,14 @@ def _regular(likelihood: Likelihood, points: Floats, values: Floats) -> Flags:
 def _doubts(model: Model, best: Optimum, kept: int, n_boot: int) -> list[Doubt]:
     notes, data = [], best.likelihood.data
     if not best.comparable:
-        sentence = f"The {model.name} fit is not a regular maximum, so its p-values are rough."
+        sentence = (
+            f"The {model.name} fit is not a regular maximum, so its p-values are approximate."
+        )
         notes.append(Doubt("no_maximum", sentence))
     if kept < 0.75 * n_boot:
         sentence = (
             f"Only {kept} of {n_boot} bootstrap samples had a regular {model.name} fit, and the "
-            "p-values rest on those alone."
+            "p-values use only those samples."
         )
         notes.append(Doubt("failed_draws", sentence))
     if data.clusters is not None:
@@ -185,7 +187,7 @@ def _doubts(model: Model, best: Optimum, kept: int, n_boot: int) -> list[Doubt]:
     if not model.counts and rows.max(initial=0) > max(2, 0.5 * np.sqrt(len(data))):
         sentence = (
             f"{rows.max():,} of the {len(data):,} values are exactly {values[rows.argmax()]:,g}. "
-            "No continuous family has ties, so the tests may reject for the rounding alone. If all "
+            "No continuous family has ties, so the tests may reject only because of rounding. If all "
             "amounts are rounded alike, fit with rounded_to=."
         )
         notes.append(Doubt("rounded", sentence))

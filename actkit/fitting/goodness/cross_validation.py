@@ -71,7 +71,7 @@ def with_chosen_penalty(model: Model, data: Observations) -> Model:
 
     def held_out_loss(term: str, log_multiple: float) -> float:
         tried, loss = {**strengths, term: typical[term] * np.exp(log_multiple)}, 0.0
-        penalty = anchor + sum(tried[name] * part for name, part in parts.items()).toarray()
+        penalty = sum((tried[name] * part.toarray() for name, part in parts.items()), anchor)
         for training, testing, point in folds:
             training.penalty = penalty
             point[:] = ascend(training, point[None], tolerance=1e-3, max_steps=50)[0].point

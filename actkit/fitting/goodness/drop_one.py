@@ -21,7 +21,7 @@ def drop_one(optimum: Optimum) -> pd.DataFrame:
             with np.errstate(all="ignore"):
                 smaller = best_optimum(replace(model, formulas=formulas), data)
             if not (smaller.comparable and optimum.comparable):
-                sentence = f"The fit with or without {term} is not a maximum, so its row is rough."
+                sentence = f"The fit with or without {term} is not a maximum. Do not rely on it."
                 warn(Doubt("not_converged", sentence))
             freedom = optimum.effective_size - smaller.effective_size
             statistic = np.nan if model.penalty else ratio_statistic(optimum, smaller)

@@ -176,7 +176,7 @@ def _on_edge(small: Any, large: Any) -> bool | None:
 
 def _offsets_agree(small: Model, large: Model) -> bool:
     """Whether the larger model's coefficients can make up the difference between the offsets."""
-    given = [
+    given: list[list[Any]] = [
         [f.scaled.matrix.offset for f in m.formulas if f.offset is not None] for m in (small, large)
     ]
     gap = sum(given[0]) - sum(given[1])
