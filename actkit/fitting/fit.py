@@ -251,7 +251,9 @@ class Fit(Result):
         if not kept(data):
             return tuple(data.doubts_about_size)
         # Values that are drawn from the fit vary only as much as its family allows.
-        return self._bootstrap.doubts() + about_errors(self.notes) * self._bootstrap.parametric
+        return self._bootstrap.doubts() + about_errors(self.notes) * bool(
+            self._bootstrap.parametric
+        )
 
     def _stored(self, rows: bool) -> Any:
         return StoredFit.of(self, rows)

@@ -90,6 +90,40 @@ def test_an_exponential_mean_under_a_deductible(way):
     assert ranks["loglik"].item() == pytest.approx(fit.loglik)
 
 
+@everyway
+def test_a_count_layers_total(way):
+    table = policies(7)
+    years = table["days"] / 365
+    table, given = WAYS[way](table, years)
+    with collect_doubts():
+        try:
+            layer = ak.hierarchical.fit_counts(
+                table, "claims", "zone", exposure=given, family="poisson"
+            )
+        except ValueError:  # a layer keeps the name of its exposure, so it may insist on a name
+            assert way != "by name"
+            return
+    assert layer.mean(table).sum() == pytest.approx(table["claims"].sum())
+
+
+@everyway
+def test_credibility_premiums_balance(way):
+    table = policies(8).assign(size=lambda t: t["size"] * t["zone"].map({"a": 1, "b": 2, "c": 4}))
+    weights = table["days"] / 365
+    table, given = WAYS[way](table, weights)
+    with collect_doubts():
+        premiums = ak.credibility.buhlmann_straub(table, "zone", "size", given).premiums
+    assert table["zone"].map(premiums) @ weights == pytest.approx(table["size"] @ weights)
+
+
+@everyway
+def test_a_tails_exceedances(way):
+    table, given = WAYS[way](policies(9), policies(9)["size"] / 1000)
+    with collect_doubts():
+        tail = ak.evt.peaks_over_threshold(given, 1, table=table)
+    assert tail.whole_loss.sf(1) == pytest.approx((table["size"] > 1000).mean())
+
+
 def test_the_total_when_a_derived_series_comes_without_a_table():
     with collect_doubts():
         fit = ak.fit(MOTOR["claims"], ak.Poisson, exposure=MOTOR["holders"] / 1000)

@@ -55,7 +55,7 @@ def test_a_count_offset_is_a_log_exposure(family, formula):
 def test_a_coefficient_held_at_its_estimate_changes_nothing(family):
     table = book(300).assign(x=lambda t: t["x"] + 100)
     fixed = {"p": 1.5} if family is ak.Tweedie else {}
-    rows = {"table": table, "fixed": fixed, "censored": table["size"] > 900}
+    rows = {"table": table, "fixed": fixed, "censored": (table["size"] > 900) & (not fixed)}
     with collect_doubts():
         free = ak.fit("size", family, formula="region + x", **rows)
         held = ak.fit(

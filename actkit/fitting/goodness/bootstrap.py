@@ -187,8 +187,8 @@ def _doubts(model: Model, best: Optimum, kept: int, n_boot: int) -> list[Doubt]:
     if not model.counts and rows.max(initial=0) > max(2, 0.5 * np.sqrt(len(data))):
         sentence = (
             f"{rows.max():,} of the {len(data):,} values are exactly {values[rows.argmax()]:,g}. "
-            "No continuous family has ties, so the tests may reject only because of rounding. If all "
-            "amounts are rounded alike, fit with rounded_to=."
+            "No continuous family has ties, so the tests may reject only because of rounding. If "
+            "all amounts are rounded alike, fit with rounded_to=."
         )
         notes.append(Doubt("rounded", sentence))
     return notes
