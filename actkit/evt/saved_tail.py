@@ -51,9 +51,10 @@ class TailFitWithoutRows(TailFit):
     @classmethod
     def of(cls, fit: TailFit) -> "TailFitWithoutRows":
         record = _without_rows(_fields(fit._record))
+        kept = _without_rows(_fields(fit))
+        kept["_record"] = RecordWithoutRows(**record, means=_group_means(fit))
         return cls(
-            **_without_rows(_fields(fit))
-            | {"_record": RecordWithoutRows(**record, means=_group_means(fit))},
+            **kept,
             _title=fit._heading(),
             _n_followers=fit._followers.size,
             _others=tuple(replace(each, _other_thresholds=()) for each in fit._other_fits),
@@ -120,7 +121,7 @@ def _without_rows(values: Mapping[str, Any]) -> dict[str, Any]:
 
 def _group_means(fit: TailFit) -> Floats:
     """The mean of each group, from the integral of the quantile function."""
-    below = np.count_nonzero(fit.losses <= fit.threshold)
+    below = int(np.count_nonzero(fit.losses <= fit.threshold))
     if not below:
         return np.empty(0)
     body, groups = (

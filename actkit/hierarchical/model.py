@@ -16,7 +16,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from actkit import arguments, display, storage
+from actkit import arguments, storage
 from actkit.arguments import Floats, Seed
 from actkit.copulas.elliptical import FAMILIES
 from actkit.distributions import SimulatedDistribution
@@ -379,8 +379,8 @@ class HierarchicalModel(Result):
             + (fitted if math.isfinite(self.loglik) else "")
         )
 
-    def _shown(self) -> tuple[str, display.Parts, tuple[str, ...]]:
-        return self._heading(), self._table(), self.notes
+    def _shown(self) -> tuple[str, list[Any], tuple[str, ...]]:
+        return self._heading(), [self._table()], self.notes
 
     def _policies(self, policies: Any) -> pd.DataFrame:
         return table_within(policies, self.ranges)

@@ -93,6 +93,19 @@ def test_few_losses_or_years_are_doubted(method):
         assert "little_data" in codes(sure.notes)
 
 
+def test_a_truncated_count_that_shows_no_rate_is_doubted():
+    fit = quietly(ak.fit, [1] * 12, ak.Poisson, truncation=1)
+    sure = quietly(ak.propagate, mean, fit, method="bootstrap", n=40, rng=1)
+    assert "little_data" in codes(sure.notes)
+
+
+def test_an_ordinary_regression_is_not_doubted():
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"x": rng.normal(size=300), "z": rng.choice(list("abc"), 300)})
+    fit = ak.fit(rng.gamma(2, size=300), ak.Gamma, formula="x + z", table=table)
+    assert ak.propagate(lambda f: f.params["x"], fit, method="normal", n=40, rng=1).notes == ()
+
+
 def test_the_doubts_of_a_fit_are_shown_with_its_interval():
     fit = levels(0)
     assert codes(fit.notes) and codes(fit.notes) <= codes(ak.propagate(rate_of_c, fit, rng=1).notes)

@@ -104,7 +104,7 @@ class _Jeffreys:
         return float(np.mean(fitted))
 
     @cached_property
-    def _rows(self) -> tuple[list[Any], Floats, Floats, Any]:
+    def _rows(self) -> tuple[list[Any], Any, Floats, Any]:
         """The model matrices, leverages and shares of the distinct rows, and the usual exposure."""
         likelihood, data = self.likelihood, self.likelihood.data
         usual = None if data.exposure is None else np.average(data.exposure, weights=data.weights)

@@ -7,10 +7,12 @@ That is not done if `errors=` says not to trust the family. Clusters are resampl
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from actkit.arguments import Floats
+from actkit.distributions import Tweedie
 from actkit.doubts import Doubt
 from actkit.fitting._redrawing.leverage import leverages, sizes_of_rows, variances
 from actkit.fitting._redrawing.protocol import FEWEST_ROWS, little_data
@@ -19,6 +21,8 @@ from actkit.fitting.goodness.samples import sampler
 from actkit.fitting.observations import Observations
 
 FEWEST_CLAIMS = 10
+# The prediction at the edge of a numeric covariate always rests on few rows, so we ask less of it.
+EDGE_ALLOWANCE = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,19 +36,32 @@ class Bootstrap:
     @classmethod
     def of(cls, optimum: Optimum) -> "Bootstrap":
         likelihood, data = optimum.likelihood, optimum.likelihood.data
-        matrices, used = likelihood.matrices or [None], data.frequencies > 0
-        # A whole weight counts that many rows. Any other weight belongs to one row.
-        repeats = data.frequencies[used] if _whole(data.frequencies) else 1.0
-        shares = [leverages(z, sizes_of_rows(data))[used] / repeats for z in matrices]
+        formulas, sizes = likelihood.model.formulas, sizes_of_rows(data)
+        levels = [np.zeros(len(data), int), *(v for f in formulas for v in f.levels().values())]
+        matrices = [f.scaled.matrix for f in formulas if not f.penalised]
+
+        # Each row's share of each estimate: of the total, of its levels, and of its own prediction.
+        shares: list[Any] = [
+            sizes / np.maximum(np.bincount(each, sizes), 1e-300)[each] for each in levels
+        ]
+        shares += [leverages(z, sizes) / EDGE_ALLOWANCE for z in matrices]
         if data.clusters is not None:
-            shares = [np.bincount(data.clusters[used], each * repeats) for each in shares]
-        claims = np.inf
-        if likelihood.family.takes_lowest and (data.counts or (data.values == 0).any()):
-            seen = data.frequencies * (data.values if data.counts else data.values > 0)
-            expected = data.frequencies * optimum.means
-            expected *= seen.sum() / max(expected.sum(), 1e-300)
-            claims = 1 / max(variances(z, expected)[used].max() for z in matrices)
-        return cls(optimum, 1 / np.max(shares), claims)
+            for i, level in enumerate(levels):
+                cell = np.unique(level * len(data) + data.clusters, return_inverse=True)[1]
+                shares[i] = np.bincount(cell, shares[i])
+        elif _whole(data.frequencies):  # A whole weight counts that many rows.
+            shares = [each / np.maximum(data.frequencies, 1) for each in shares]
+        rows = 1 / max(each.max() for each in shares)
+
+        if not (data.counts or likelihood.model.family is Tweedie):
+            return cls(optimum, rows, np.inf)
+        expected = data.frequencies * optimum.means
+        if not data.counts:  # Count the rows that have a claim, not their amounts.
+            expected *= data.frequencies @ (data.values > 0) / max(expected.sum(), 1e-300)
+        used = data.frequencies > 0
+        claims = [np.bincount(each, expected)[each[used]].min() for each in levels]
+        claims += [EDGE_ALLOWANCE / variances(z, expected)[used].max() for z in matrices]
+        return cls(optimum, rows, min(claims))
 
     @property
     def parametric(self) -> bool:
@@ -55,7 +72,7 @@ class Bootstrap:
 
     @property
     def _few_rows(self) -> bool:
-        return self.rows < FEWEST_ROWS - 1e-6
+        return bool(self.rows < FEWEST_ROWS - 1e-6)
 
     def sample(self, rng: np.random.Generator) -> Observations:
         """Return the same rows with new values, or with new weights."""
@@ -63,7 +80,7 @@ class Bootstrap:
         data, weights = likelihood.data, likelihood.data.frequencies
         if self.parametric:
             drawn = sampler(self.optimum)(1, rng)
-            values, censored = (np.reshape(a, -1) for a in (drawn.values, drawn.censored))
+            values, censored = drawn.values.ravel(), drawn.censored.ravel()
             return replace(data, values=values, censored=censored)
         if data.clusters is not None:
             count = data.clusters.max() + 1
@@ -72,7 +89,7 @@ class Bootstrap:
             weights = rng.multinomial(data.n, weights / data.n).astype(float)
         else:
             weights = weights * rng.multinomial(len(data), np.full(len(data), 1 / len(data)))
-        for z in likelihood.matrices if self._few_rows else ():
+        for z in (each.scaled.matrix for each in likelihood.model.formulas if not each.penalised):
             if np.linalg.matrix_rank(z.cross(weights), hermitian=True) < z.shape[1]:
                 raise ValueError("A resample has no rows for one of the coefficients.")
         return replace(data, weights=weights)
@@ -80,7 +97,7 @@ class Bootstrap:
     def doubts(self) -> list[Doubt]:
         """Doubt an interval from so little data that the estimates are far from normal."""
         likelihood = self.optimum.likelihood
-        if self.claims < FEWEST_CLAIMS - 1e-6:
+        if self.claims < FEWEST_CLAIMS - 1e-3:
             return [little_data(f"fewer than {FEWEST_CLAIMS} claims")]
         # A Poisson or binomial has no spread to estimate, so its claims count and its rows do not.
         only_a_mean = likelihood.family.counts and len(likelihood.family.links) == 1

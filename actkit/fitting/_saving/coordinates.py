@@ -79,7 +79,7 @@ class StoredCoordinates:
     def _along_family(self, family: Parametrisation) -> Callable[[Sequence[Any]], list[Any]]:
         from scipy.optimize import least_squares
 
-        law = family.build(*map(float, family.natural(self.eta)))
+        law = family.build(*map(float, family.natural(list(self.eta))))
         x = law.isf(law.sf(self.floor) * _LEVELS[::-1])
         own = family.alternatives(Sample(x, self.floor))[0]
 

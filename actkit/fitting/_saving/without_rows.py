@@ -55,7 +55,7 @@ def _windows(data: Observations) -> Observations:
         np.zeros(floors.size, bool),
         counts=data.counts,
         right_truncation=None if right is None else ceilings,
-        weights=np.bincount(which.ravel(), data.frequencies),
+        weights=np.bincount(which.ravel(), data.frequencies).astype(float),
     )
 
 

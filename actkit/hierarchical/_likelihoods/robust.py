@@ -59,7 +59,7 @@ def read_clusters(
 
 def by_cluster(terms: Floats, clusters: Rows, count: int) -> Floats:
     """Add up the terms of each cluster."""
-    return np.bincount(clusters, terms, count)
+    return np.bincount(clusters, terms, count).astype(float, copy=False)
 
 
 def robust_covariance(

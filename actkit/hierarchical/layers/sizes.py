@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -58,6 +58,12 @@ class Sizes(Part):
     design: Design
     coefficients: Floats
     unit: float
+    family: Any
+
+    if TYPE_CHECKING:
+
+        @property
+        def shapes(self) -> Mapping[str, float]: ...
 
     @property
     def title(self) -> str:
