@@ -39,7 +39,7 @@ def fits(x, *counts):
     """The fit above the suggested threshold, and those to so many of the largest values."""
     with collect_doubts():
         thresholds = [evt.suggest_threshold(x), *(np.sort(x)[-k - 1] for k in counts)]
-        return [evt.peaks_over_threshold(x, threshold) for threshold in thresholds]
+        return [evt.peaks_over_threshold(x, threshold, time=False) for threshold in thresholds]
 
 
 @pytest.mark.slow
@@ -61,7 +61,7 @@ def test_a_far_quantile_is_as_accurate_as_from_the_top_15_percent():
         for n in SIZES:
             pairs = (fits(truth.sample(n, rng), round(0.15 * n)) for _ in range(60))
             found = [[f.distribution.isf(0.1 / f.n) for f in pair] for pair in pairs]
-            suggested, top = root_mean_square(np.log(found / truth.isf(0.1 / n)))
+            suggested, top = root_mean_square(np.log(found) - np.log(truth.isf(0.1 / n)))
             ratios[name, n] = suggested / top
     logs = np.log(pd.Series(ratios).unstack())
     means = [logs, logs.loc[list(SMOOTH)], logs.loc[list(WITH_A_BODY)]]

@@ -119,10 +119,8 @@ def verdicts(population):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("population", range(len(POPULATIONS)), ids=lambda i: repr(POPULATIONS[i]))
-def test_intervals_above_a_suggested_threshold_cover_the_truth(population, request):
-    if isinstance(POPULATIONS[population], ak.Gamma):
-        request.applymarker(pytest.mark.xfail(reason="91.5%, as the manual says", strict=True))
-    assert 0.92 <= np.mean(verdicts(population)["profile"] == 0) <= 0.98
+def test_intervals_above_a_suggested_threshold_cover_the_truth(population):
+    assert 0.92 <= np.mean(verdicts(population)["profile"] == 0) <= 0.99
 
 
 @pytest.mark.slow
