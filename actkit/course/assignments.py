@@ -51,7 +51,7 @@ def file_name(lesson: str) -> str:
 
 def chosen_labels(lesson: str, wanted: str) -> list[str]:
     """Read a list such as "1,P3,03.P2". The words "exercises" and "bank" mean all the lesson's."""
-    start, labels = contents.label_of(contents.find_lesson(lesson)), []
+    start, labels = contents.label_of(contents.find_lesson(lesson)), list[str]()
     for word in wanted.replace(",", " ").split():
         if word in ("exercises", "bank"):
             labels += (

@@ -1,6 +1,7 @@
 """The scaffold of every explorer: controls above, one picture, and a line of results below."""
 
 import base64
+import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
@@ -17,6 +18,8 @@ from actkit.ui.fonts import MISSING_LETTER_WARNING, missing_font_note
 from actkit.ui.live import Live
 from actkit.ui.text import message_html, without_python
 from actkit.ui.upload import Upload, UploadPanel
+
+_LETTERS_IN_A_LINE = 110  # fewer than fit, so that a longer result fits too
 
 
 @dataclass(frozen=True)
@@ -43,9 +46,9 @@ class Explorer(Live):
 
     def __init__(self, scene: Scene, upload: Upload | None = None) -> None:
         self._controls = widgets.Box(layout={"flex_flow": "row wrap"})
-        # A fixed shape, and room for two lines of results, keep the page still during a redraw.
+        # A fixed shape, and spare room for the results, keep the page still during a redraw.
         self._image = widgets.Image(format="png", layout={"max_width": "100%", "margin": "6px 0"})
-        self._readout = widgets.HTML(layout={"min_height": "3.6em"})
+        self._readout = widgets.HTML()
         self._inputs: dict[str, Any] = {}
         self._worded: Callable[[str], str] = str
         self._upload = UploadPanel(upload, self._stage_upload) if upload else None
@@ -109,6 +112,8 @@ class Explorer(Live):
         for widget in retired:
             widget.close()
         self._image.width, self._image.height = first[0].size
+        lines = max(2, math.ceil(len(first[1]) / _LETTERS_IN_A_LINE))
+        self._readout.layout.min_height = f"{1.5 * lines + 0.6:g}em"
         self._show(*first)
 
     def _values(self) -> dict[str, Any]:
