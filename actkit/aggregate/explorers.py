@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from scipy import special
 
 from actkit.aggregate.largest import Largest
-from actkit.aggregate.model import check_severity, exact_moments
+from actkit.aggregate.model import Term, check_severity, exact_moments
 from actkit.aggregate.total import total_up_to
 from actkit.distributions import (
     Distribution,
@@ -88,7 +88,7 @@ def _scene(losses: Any) -> Scene:
 
 def _draw(axes: Sequence[Axes], count: Distribution, claim: Distribution, level: float) -> str:
     body, tail = axes
-    mean, variance, _ = exact_moments(count, claim)
+    mean, variance, _ = exact_moments([Term(count, claim)])
     if math.isinf(mean):
         raise ValueError(
             "losses has an infinite mean, and the picture is drawn in multiples of the mean. "

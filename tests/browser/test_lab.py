@@ -218,10 +218,10 @@ def test_an_uploaded_file_is_drawn_and_its_column_name_stays_text(course, tmp_pa
     explorer = cell.locator(".actkit-explorer")
     with course.expect_file_chooser() as chooser:
         explorer.get_by_role("button", name="Use your own file").click()
-    chooser.value.set_files(file)
+    assert_picture_changes(explorer, lambda: chooser.value.set_files(file))
     expect(explorer).to_contain_text("my claims.csv: 2,000 rows")
     picker = explorer.locator("select", has=course.locator("option", has_text="(none)")).first
-    assert_picture_changes(explorer, lambda: picker.select_option(index=2))
+    assert picker.evaluate("box => box.selectedIndex") == 2
     expect(explorer).to_contain_text("The picture shows your data")
     expect(explorer.locator("b, mjx-container")).to_have_count(0)
     keep_screenshots(course, explorer, "upload")
