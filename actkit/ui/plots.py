@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from actkit import arguments
-from actkit.distributions import Distribution, GridDistribution
+from actkit.distributions import Distribution
 from actkit.distributions.atoms import Atoms
 from actkit.distributions.counts import Count
 from actkit.doubts import collect_doubts
@@ -58,7 +58,7 @@ def _draw_tail(loss: Distribution, ax: Axes, label: str | None) -> None:
 
 
 def _draw_density(loss: Distribution, ax: Axes, low: float, high: float, label: str | None) -> str:
-    step = loss.step if isinstance(loss, GridDistribution) else float(isinstance(loss, Count))
+    step = getattr(loss, "step", float(isinstance(loss, Count)))
     if step and (high - low) / step <= _FEW_POINTS:
         x = np.arange(low, high + step / 2, step)
         ax.bar(x, loss.pmf(x), width=0.8 * step, alpha=0.75, label=label)  # type: ignore[attr-defined]

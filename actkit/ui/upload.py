@@ -86,7 +86,7 @@ class UploadPanel:
             waiting += (
                 " If this message stays, the server has dropped the file, because most servers "
                 "take 10 MB at most. Upload a zipped copy, or a copy with fewer columns. Jupyter "
-                "takes 1 GB when it is started by `actkit lab`, and `read_table` in a cell can also "
+                "takes 1 GB when it is started by `actkit lab`, and `read_table` in a cell can "
                 "read a large file."
             )
         self._say(waiting)
