@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from actkit.display import readable
 from actkit.ui.exercise import exercise
 from actkit.ui.marking import Calculation, Judgement, Programming
 
@@ -14,8 +15,8 @@ from actkit.ui.marking import Calculation, Judgement, Programming
 @exercise(
     "01.1",
     "Read a variance from an MGF",
-    alpha=(3, [2, 4, 5, 6]),
-    theta=(200, range(50, 601, 50)),
+    alpha=(3, [2, 4, 5, 6, 7, 8]),
+    theta=(200, range(50, 901, 25)),
 )
 def read_a_variance(alpha: int, theta: int) -> Calculation:
     mean, second = alpha * theta, alpha * (alpha + 1) * theta**2
@@ -23,11 +24,18 @@ def read_a_variance(alpha: int, theta: int) -> Calculation:
         question=rf"""
             A loss has $M_X(t) = (1 - {theta}t)^{{-{alpha}}}$ for $t < 1/{theta}$.
             Find its variance.""",
-        hint="Differentiate twice and set $t = 0$. Or take logarithms first, and save a step.",
+        hint="Differentiate twice, and put $t = 0$. This gives the first two moments.",
         working=rf"""
-            $M_X'(0)$ = {alpha} × {theta} = {mean:,} and
-            $M_X''(0)$ = {alpha} × {alpha + 1} × {theta}² = {second:,}. The variance is the second
-            less the square of the first, {second - mean**2:,}.""",
+            **Step 1.** By the chain rule,
+            $M_X'(t) = {alpha} \times {theta}\,(1 - {theta}t)^{{-{alpha + 1}}}$. At $t = 0$ this
+            gives the mean, ${alpha} \times {theta} = {mean:,}$.
+
+            **Step 2.** Differentiate again, and put $t = 0$. This gives the second moment,
+            ${alpha} \times {alpha + 1} \times {theta}^2 = {second:,}$.
+
+            **Step 3.** The variance is the second moment minus the square of the mean:
+
+            $${second:,} - {mean:,}^2 = {second - mean**2:,}.$$""",
         code=f"answer = ak.Gamma(alpha={alpha}, theta={theta}).var()",
         answer=second - mean**2,
         slips=[
@@ -42,8 +50,8 @@ def read_a_variance(alpha: int, theta: int) -> Calculation:
 @exercise(
     "01.2",
     "The skewness of a book",
-    homes=(200, range(100, 401, 50)),
-    shops=(10, [5, 8, 12, 15]),
+    homes=(200, range(100, 401, 25)),
+    shops=(10, range(5, 16)),
     large=(10, [6, 8, 12, 15]),
 )
 def skewness_of_a_book(homes: int, shops: int, large: int) -> Calculation:
@@ -51,17 +59,27 @@ def skewness_of_a_book(homes: int, shops: int, large: int) -> Calculation:
     answer = third / variance**1.5
     return Calculation(
         question=f"""
-            A book has {homes} homes and {shops} shops, all independent. A home's yearly loss is
-            exponential with mean 1, and a shop's is exponential with mean {large} (in thousands).
-            Find the skewness of the total.""",
+            A book has {homes} homes and {shops} shops, and all their losses are independent. A
+            home's yearly loss is exponential with mean 1, and a shop's yearly loss is exponential
+            with mean {large} (both in thousands). Find the skewness of the total loss.""",
         hint=r"""
-            Skewness does not add, but cumulants do. An exponential with mean $\theta$ has
-            $\kappa_2 = \theta^2$ and $\kappa_3 = 2\theta^3$.""",
+            You cannot add skewnesses, but you can add cumulants. An exponential loss with mean
+            $\theta$ has $\kappa_2 = \theta^2$ and $\kappa_3 = 2\theta^3$.""",
         working=rf"""
-            $\kappa_2$ = {homes} + {shops} × {large}² = {variance:,} and
-            $\kappa_3$ = 2 × ({homes} + {shops} × {large}³) = {third:,}, so the skewness is
-            $\kappa_3 / \kappa_2^{{3/2}} = {answer:.4f}$. As many identical risks would give
-            {2 / math.sqrt(homes + shops):.4f}: the few shops set the shape.""",
+            **Step 1.** Add the second cumulants of all the risks:
+            $\kappa_2 = {homes} \times 1^2 + {shops} \times {large}^2 = {variance:,}$.
+
+            **Step 2.** Add the third cumulants:
+            $\kappa_3 = 2\,({homes} \times 1^3 + {shops} \times {large}^3) = {third:,}$.
+
+            **Step 3.** The skewness is
+
+            $$\frac{{\kappa_3}}{{\kappa_2^{{3/2}}}} = \frac{{{third:,}}}{{{variance:,}^{{3/2}}}}
+            = {answer:.4f}.$$
+
+            If all {homes + shops} risks were identical, the skewness would be only
+            {2 / math.sqrt(homes + shops):.4f}. The few large risks decide the shape of the
+            total.""",
         code=f"""
             risks = [ak.Exponential(1), ak.Exponential({large})]
             answer = ak.moments.IndependentSum(risks, counts=[{homes}, {shops}]).skewness()""",
@@ -91,16 +109,22 @@ def mixture_is_not_a_sum(share: float, small: int, large: int) -> Calculation:
     answer = math.sqrt(2 * within - mean**2)
     return Calculation(
         question=f"""
-            A motor claim involves an injury with probability {share:g}, and is then exponential
-            with mean {large:,}. Otherwise it is exponential with mean {small}. Find the standard
-            deviation of a claim picked at random.""",
+            With probability {share:g}, a motor claim includes an injury. Its cost is then
+            exponential with mean {large:,}. Otherwise its cost is exponential with mean {small}.
+            Find the standard deviation of the cost of a claim that is picked at random.""",
         hint=r"""
-            A mixture averages MGFs, so it averages moments, and not variances. An exponential with
-            mean $\theta$ has second moment $2\theta^2$.""",
-        working=f"""
-            The mean is {rest:g} × {small} + {share:g} × {large:,} = {mean:,.0f}. The second moment
-            is 2 × ({rest:g} × {small}² + {share:g} × {large:,}²) = {2 * within:,.0f}. Subtract the
-            squared mean and take the square root: {answer:,.1f}.""",
+            Each moment of a mixture is the weighted average of the moments of its kinds. An
+            exponential loss with mean $\theta$ has the second moment $2\theta^2$.""",
+        working=rf"""
+            **Step 1.** Average the means:
+            ${rest:g} \times {small} + {share:g} \times {large:,} = {mean:,.0f}$.
+
+            **Step 2.** Average the second moments:
+            $2\,({rest:g} \times {small}^2 + {share:g} \times {large:,}^2) = {2 * within:,.0f}$.
+
+            **Step 3.** Subtract the square of the mean, and take the square root:
+
+            $$\sqrt{{{2 * within:,.0f} - {mean:,.0f}^2}} = {answer:,.1f}.$$""",
         code=f"""
             kinds = [ak.Exponential({small}), ak.Exponential({large})]
             answer = ak.Mixture(kinds, weights=[{rest:g}, {share:g}]).std()""",
@@ -108,7 +132,7 @@ def mixture_is_not_a_sum(share: float, small: int, large: int) -> Calculation:
         slips=[
             (
                 math.sqrt(within),
-                "That averages the variances, and misses the gap between the means.",
+                "That averages the variances. Add the variance of the two means.",
             ),
             (
                 math.hypot(rest * small, share * large),
@@ -123,25 +147,34 @@ def mixture_is_not_a_sum(share: float, small: int, large: int) -> Calculation:
 @exercise(
     "01.4",
     "A guarantee for the board",
-    n=(50, [20, 30, 40, 60]),
+    n=(50, range(15, 61)),
     theta=(2, [3, 4, 5, 10]),
-    ratio=(1.5, [1.4, 1.6, 1.7]),
+    ratio=(1.5, [1.3, 1.4, 1.6, 1.7]),
 )
 def guarantee_for_the_board(n: int, theta: int, ratio: float) -> Calculation:
     assets, best = round(n * theta * ratio, 6), (1 - 1 / ratio) / theta
     answer = math.exp(-n * (ratio - 1 - math.log(ratio)))
     return Calculation(
         question=rf"""
-            Each of {n} independent risks is exponential with mean {theta}, and the insurer holds
-            {assets:g}. For every $t > 0$, the probability that the total $S$ reaches this is at
-            most $e^{{-{assets:g}t}} M_S(t)$. Find the smallest such bound.""",
+            An insurer has {n} independent risks. The loss of each is exponential with mean {theta}.
+            The insurer holds {assets:g} to pay the total loss $S$. For every $t > 0$, Chernoff's
+            bound says that $\Pr(S \ge {assets:g}) \le e^{{-{assets:g}t}} M_S(t)$. Find the smallest
+            value of this bound.""",
         hint=rf"""
             $M_S(t) = (1 - {theta}t)^{{-{n}}}$. Take the logarithm of the bound, and set its
             derivative to zero.""",
         working=rf"""
-            The logarithm is $-{assets:g}t - {n}\ln(1 - {theta}t)$. Its derivative is zero where
-            ${n * theta}/(1 - {theta}t) = {assets:g}$, at $t = {best:.5f}$. There the bound is
-            {answer:.4g}.""",
+            **Step 1.** The MGF of the total is $(1 - {theta}t)^{{-{n}}}$. So the logarithm of the
+            bound is $g(t) = -{assets:g}t - {n}\ln(1 - {theta}t)$.
+
+            **Step 2.** The derivative is $g'(t) = -{assets:g} + {n * theta}/(1 - {theta}t)$. It is
+            zero when $1 - {theta}t = {n * theta}/{assets:g}$, which gives $t = {best:.5f}$.
+
+            **Step 3.** At that $t$, the first term of $g$ is $-{assets * best:g}$, and
+
+            $$g(t) = -{assets * best:g} + {n}\ln {ratio} = {math.log(answer):.4f}.$$
+
+            So the smallest bound is $e^{{{math.log(answer):.4f}}} = {readable(answer, 4)}$.""",
         code=f"""
             book = ak.moments.IndependentSum([ak.Exponential({theta})], counts=[{n}])
             answer = book.tail_bound({assets:g})""",
@@ -158,26 +191,28 @@ def guarantee_for_the_board(n: int, theta: int, ratio: float) -> Calculation:
     )
 
 
-@exercise("01.5", "What the moments promise", many=(10, [6, 8, 12, 20]))
+@exercise("01.5", "Finite moments and the MGF", many=(10, [6, 8, 12, 20]))
 def what_moments_promise(many: int) -> Judgement:
     return Judgement(
         question=f"""
-            A colleague models claims as lognormal. She has checked that its first {many} moments
-            are finite, and plans to bound the probability that a year's total $S$ reaches $s$ by
-            $e^{{-ts}} M_S(t)$, for a small $t > 0$. What do you tell her?""",
-        hint="Which wins far out in the tail, $e^{tx}$ or the lognormal density?",
+            A colleague models claims as lognormal. She has checked that the first {many} moments
+            of a claim are finite. She now wants an upper bound on the probability that the total
+            $S$ of a year is $s$ or more. She plans to use $e^{{-ts}} M_S(t)$, with a small $t > 0$.
+            What do you tell her?""",
+        hint="For very large $x$, does $e^{tx}$ times the lognormal density rise or fall?",
         working="""
-            Every moment of a lognormal is finite, yet its density falls more slowly than any
-            exponential, so $M_X(t)$ is infinite for every $t > 0$. The bound is then true but
-            empty. A limit on each claim would make the MGF finite; so would a lighter tail, but
-            that is a different model.""",
+            Every moment of a lognormal loss is finite. But its density falls more slowly than any
+            exponential function, so $M_X(t)$ is infinite for every $t > 0$. The MGF of the total is
+            then infinite too. The bound says only that a probability is less than infinity, which
+            is true but useless. If each claim had an upper limit, the MGF would be finite, and the
+            bound could be used.""",
         right="The MGF is infinite for every such t, so the bound says nothing.",
         wrong={
             "It will work, provided that t is below one over the mean claim.": (
-                "That is the exponential's range. Compare the two tails."
+                "That rule is for an exponential loss. Does a lognormal have the same kind of tail?"
             ),
             "It will work, once she has checked that all the moments are finite.": (
-                "They are all finite. Does that make their series converge?"
+                "All the moments are finite. But is the sum of the MGF's series finite?"
             ),
             "It will work for a large book, since the total is then nearly normal.": (
                 "The total's MGF is a product. What if one factor is infinite?"
@@ -189,7 +224,7 @@ def what_moments_promise(many: int) -> Judgement:
 @exercise("01.6", "Write the skewness of a book")
 def write_skewness() -> Programming:
     def truth(q: Any, v: Any) -> float:
-        # Every combination of losses, with no cumulant in sight.
+        # List every combination of losses, so that the check does not rely on cumulants.
         lost = (np.arange(2 ** len(q))[:, None] >> np.arange(len(q))) & 1
         probability = np.where(lost, q, 1 - q).prod(axis=1)
         gaps = lost @ v - probability @ (lost @ v)
@@ -204,18 +239,28 @@ def write_skewness() -> Programming:
             """q and v are arrays: policy i loses v[i] with probability q[i], else nothing."""'''
     return Programming(
         question="""
-            Independent policies each lose their whole value $v_i$ with probability $q_i$, or else
-            nothing. Write a function that returns the skewness of the book's total loss. The check
-            calls it on books that you have not seen.
+            A book has independent policies. Policy $i$ loses its whole value $v_i$ with probability
+            $q_i$, and otherwise loses nothing. Write a function that returns the skewness of the
+            book's total loss. The check calls your function on books that you have not seen.
             """,
         hint=r"""
-            One policy has $\operatorname{E}[X^k] = qv^k$. The lesson found $\kappa_2$ from that.
-            Find $\kappa_3 = \operatorname{E}[(X - qv)^3]$ in the same way. What adds?
+            The lesson found that one policy has $\kappa_2 = q(1-q)v^2$. Find
+            $\kappa_3 = \operatorname{E}[(X - qv)^3]$ from the two possible values of $X$. Then add
+            each cumulant over the policies.
             """,
         working=r"""
-            A policy has $\kappa_2 = q(1-q)v^2$ and
-            $\kappa_3 = q(v - qv)^3 + (1-q)(-qv)^3 = q(1-q)(1-2q)v^3$. Add each over the policies,
-            and only then divide.
+            **Step 1.** One policy has mean $qv$ and variance $\kappa_2 = q(1-q)v^2$.
+
+            **Step 2.** Its loss minus its mean is $(1 - q)v$ with probability $q$, and is $-qv$
+            otherwise. So
+
+            $$\begin{aligned}
+            \kappa_3 &= q(1-q)^3v^3 - (1-q)q^3v^3 \\
+            &= q(1-q)(1-2q)v^3.
+            \end{aligned}$$
+
+            **Step 3.** Add each cumulant over the policies. Only then divide $\kappa_3$ by
+            $\kappa_2^{3/2}$.
             """,
         start=start,
         code=f"""{start}
@@ -228,7 +273,7 @@ def write_skewness() -> Programming:
         slips=[
             (
                 lambda q, v: np.sum(stats.bernoulli.stats(q, moments="s")),
-                "You added the skewnesses. It is the cumulants that add.",
+                "You added the skewnesses. Add the cumulants, and then take the ratio.",
             ),
             (
                 lambda q, v: np.sum(q * v**3) / np.sum(q * (1 - q) * v**2) ** 1.5,
@@ -243,19 +288,23 @@ def larger_book_steadier(small: int) -> Judgement:
     return Judgement(
         question=f"""
             The cell loads the number and the average size of motor injury claims in five US states,
-            for 12 quarters (Hachemeister, 1975). State 1 has far more claims than state {small}. If
-            all claims were independent and alike, how much steadier would its average be? Plot both
-            averages by quarter. What do you find?
+            for 12 quarters (Hachemeister, 1975). State 1 has far more claims than state {small}.
+            Suppose that all claims are independent and have the same distribution. Predict the
+            ratio of the standard deviations of the two states' quarterly averages. Then compute
+            that ratio from the data, and plot both averages by quarter. What do you find about the
+            average of state 1?
             """,
         hint=r"""
-            A total of $n$ claims has a standard deviation that grows like $\sqrt n$, so their
-            average has one that falls like $1/\sqrt n$. `averages[1]` is state 1's column.
+            The standard deviation of an average of $n$ independent claims is proportional to
+            $1/\sqrt n$. The quarterly averages of state 1 are `averages[1]`, and its numbers of
+            claims are `counts[1]`.
             """,
         working=f"""
-            The square-root rule promises that state 1's standard deviation is less than half of
-            state {small}'s. It is about as large, or larger. The plot shows why: state 1's average
-            climbs by over 40% in three years, as it would under inflation. Adding claims removes
-            only their separate luck. Whatever moves them all together stays.
+            The square-root rule predicts that the standard deviation of state 1 is less than half
+            that of state {small}. In the data it is about as large, or larger. The plot shows why.
+            The average claim of state 1 rises by over 40% in three years, as it would under
+            inflation. Averaging over more claims reduces only the variation that is independent
+            from claim to claim. It does not reduce a change that affects all the claims together.
             """,
         start="""
             states = ak.datasets.load("hachemeister").set_index(["quarter", "state"])
@@ -264,20 +313,20 @@ def larger_book_steadier(small: int) -> Judgement:
         analysis=f"""
             averages[[1, {small}]].plot(marker="o", ylabel="Average claim (USD)")
             plt.show()
-            promised = np.sqrt(counts[{small}].mean() / counts[1].mean())
+            predicted = np.sqrt(counts[{small}].mean() / counts[1].mean())
             found = averages[1].std() / averages[{small}].std()
-            print(f"Ratio of standard deviations: promised {{promised:.2f}}, found {{found:.2f}}")
+            print(f"The ratio: predicted {{predicted:.2f}}, found {{found:.2f}}")
             """,
-        right="It is far less steady than promised: its claims drift upwards together.",
+        right="It varies much more than predicted, because the claims rise over time.",
         wrong={
-            "It is as steady as promised, by the square root of the ratio of claims.": (
-                "That is the promise. Now compute the two standard deviations."
+            "It varies about as much as the square-root rule predicts.": (
+                "Compute the two standard deviations from the data, and compare their ratio."
             ),
-            "It is far less steady than promised: one freak quarter is to blame.": (
-                "Cover any one quarter of the plot with a finger. Is the rest level?"
+            "It varies much more than predicted, because of one unusual quarter.": (
+                "Cover any one quarter of the plot with a finger. Is the rest of the line level?"
             ),
-            "It is steadier than promised, by the ratio of claims itself.": (
-                "Variances add, not standard deviations. And compute the two from the data."
+            "It varies much less than predicted, because it has so many claims.": (
+                "The prediction already allows for the number of claims. Check it with the data."
             ),
         },
     )
