@@ -380,7 +380,10 @@ def mgf_of_a_logarithm(mu: float, c: float) -> Parts:
                 code="answer = claim.std()",
                 answer=sd,
                 slips=[
-                    (math.sqrt(second), "Subtract the square of the mean before you take the root."),
+                    (
+                        math.sqrt(second),
+                        "Subtract the square of the mean before you take the root.",
+                    ),
                     (math.sqrt(2 * c), "That is the standard deviation of the logarithm Y."),
                 ],
             ),
