@@ -110,7 +110,10 @@ def deductible_on_a_heavy_tail(alpha: float, theta: int, d: int) -> Calculation:
         slips=[
             (value * (theta / (theta + d)) ** alpha, PER_LOSS),
             (value + d, "That is the mean of the losses that are paid. Subtract the deductible."),
-            (mean, "That is the mean loss. It equals the mean per payment only for an exponential."),
+            (
+                mean,
+                "That is the mean loss. It equals the mean per payment only for an exponential.",
+            ),
         ],
     )
 

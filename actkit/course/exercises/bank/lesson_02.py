@@ -539,9 +539,7 @@ def losses_in_bands(b: int, small: int, middle: int, large: int) -> Calculation:
     entry=range(1, 4),
     last=[5, 6, 7],
 )
-def kaplan_meier(
-    losses: list[int], capped: list[int], late: int, entry: int, last: int
-) -> Parts:
+def kaplan_meier(losses: list[int], capped: list[int], late: int, entry: int, last: int) -> Parts:
     require(last not in capped and late not in capped and entry < late and capped[0] <= entry)
     require(any(i not in capped for i in range(entry + 1)))
     t, x = losses[entry] + 0.5, losses[last] + 0.5
@@ -588,7 +586,10 @@ def kaplan_meier(
                 between=(0, 1),
                 slips=[
                     ((8 - last) / 9, "That treats the censored losses as exact."),
-                    ((8 - last) / 7, "That leaves out the censored losses. They count while at risk."),
+                    (
+                        (8 - last) / 7,
+                        "That leaves out the censored losses. They count while at risk.",
+                    ),
                 ],
             ),
             Calculation(
@@ -629,7 +630,9 @@ def kaplan_meier(
                         answer *= 1 - 1 / np.sum((deductibles < y) & (y <= losses))""",
                 answer=second,
                 between=(0, 1),
-                slips=[(first, "Remove the truncated loss from the risk sets below its deductible.")],
+                slips=[
+                    (first, "Remove the truncated loss from the risk sets below its deductible.")
+                ],
             ),
         ],
     )
