@@ -131,8 +131,8 @@ def likelihood_by_hand(d: int, u: int, largest: int) -> Calculation:
     above = total - 6 * d
     return Calculation(
         question=rf"""
-            Losses below {d} are never reported, and losses above {u:,} are recorded as {u:,}. A file
-            has six losses: 350, 450, 700, {largest:,}, and two that are recorded as {u:,}. These
+            Losses below {d} are never reported, and losses above {u:,} are recorded as {u:,}. The
+            file has six losses: 350, 450, 700, {largest:,}, and two recorded as {u:,}. These
             are ground-up losses, so no deductible has been subtracted. Find the maximum-likelihood
             estimate of $\theta$ for an exponential loss, which has $\bar F(x) = e^{{-x/\theta}}$.
             """,
@@ -298,8 +298,8 @@ def family_for_expenses(over: int) -> Judgement:
             The column `alae` of the liability claims has their legal expenses, which have no limit.
             A colleague models the expenses as lognormal. She wants to price the part of each
             expense above {over:,}. Fit a gamma, a lognormal and a Pareto with
-            `ak.fit("alae", family, table=claims)`. Look at the plots, and compare each model's price
-            with the price from the data itself. What do you find?
+            `ak.fit("alae", family, table=claims)`. Look at the plots, and compare each model's
+            price with the price from the data itself. What do you find?
             """,
         hint=f"""
             Each fit has `.aic` and `.plot()`. A model's price per claim is
@@ -307,7 +307,7 @@ def family_for_expenses(over: int) -> Judgement:
             price from the data is the mean of `np.maximum(claims["alae"] - {over}, 0)`.
             """,
         working="""
-            The AIC of the Pareto is lower than that of the lognormal by more than 60. In the plot of
+            The Pareto's AIC is lower than the lognormal's by more than 60. In the plot of
             the tail, the lognormal lies above the data. The reason is that the file has a few very
             small expenses. To allow for them, the fitted lognormal has a large $\\sigma$, and this
             also makes its upper tail heavier. So its price is at least a third more than the price

@@ -23,23 +23,30 @@ def spread_of_a_year(claims: int, alpha: int, theta: int) -> Calculation:
     total = claims * (variance + mean**2)
     return Calculation(
         question=rf"""
-            A fleet has a Poisson number of claims a year, with mean {claims}. Each claim is gamma
-            with shape $\alpha = {alpha}$ and scale $\theta = {theta}$, independently of the rest.
-            Find the standard deviation of the year's total.""",
+            The number of claims from a fleet in one year is Poisson with mean {claims}. Each claim
+            is gamma with shape $\alpha = {alpha}$ and scale $\theta = {theta}$. The sizes are
+            independent of each other and of the number. Find the standard deviation of the year's
+            total.""",
         hint=r"""
-            The total varies for two reasons, and each gives a term of $\operatorname{Var}(S)$.
-            A gamma has mean $\alpha\theta$ and variance $\alpha\theta^2$.""",
+            $\operatorname{Var}(S)$ has one term for the sizes of the claims, and one for their
+            number. A gamma has mean $\alpha\theta$ and variance $\alpha\theta^2$.""",
         working=rf"""
-            One claim has mean {mean:,} and variance {variance:,}. A Poisson count has its variance
-            equal to its mean, so the variance of the total is
-            {claims} × {variance:,} + {claims} × {mean:,}² = {total:,}.
-            Its square root is {math.sqrt(total):,.1f}.""",
+            **Step 1.** One claim has mean ${alpha} \times {theta} = {mean:,}$ and variance
+            ${alpha} \times {theta}^2 = {variance:,}$.
+
+            **Step 2.** The count is Poisson, so its mean and its variance are both {claims}. The
+            variance of the total is $\operatorname{{E}}[N]\operatorname{{Var}}(X)$ plus
+            $\operatorname{{Var}}(N)\operatorname{{E}}[X]^2$, which is
+            ${claims} \times {variance:,} + {claims} \times {mean:,}^2 = {total:,}$.
+
+            **Step 3.** The standard deviation is
+            $\sqrt{{{total:,}}} = {math.sqrt(total):,.1f}$.""",
         code=f"answer = ak.compound(ak.Poisson({claims}), ak.Gamma({alpha}, {theta})).std()",
         answer=math.sqrt(total),
         slips=[
             (total, "That is the variance. Take its square root."),
-            (math.sqrt(claims * variance), "That fixes the number of claims, but it varies too."),
-            (math.sqrt(claims) * mean, "That fixes the size of a claim, but it varies too."),
+            (math.sqrt(claims * variance), "That leaves out the variation in the number of claims."),
+            (math.sqrt(claims) * mean, "That leaves out the variation in the sizes of the claims."),
             (
                 math.sqrt(claims * alpha * (alpha + 1)) / theta,
                 "That treats theta as a rate. It is a scale: the mean is alpha times theta.",
@@ -51,8 +58,8 @@ def spread_of_a_year(claims: int, alpha: int, theta: int) -> Calculation:
 @exercise(
     "03.2",
     "Convolve by hand",
-    claims=(1.5, [0.6, 0.8, 1.2, 1.8, 2.4]),
-    small=(0.7, [0.55, 0.6, 0.65, 0.75]),
+    claims=(1.5, [k / 10 for k in range(6, 31)]),
+    small=(0.7, [0.4, 0.45, 0.5, 0.55, 0.6, 0.65, 0.75, 0.8]),
 )
 def convolve_by_hand(claims: float, small: float) -> Calculation:
     large = 1 - small
@@ -64,19 +71,27 @@ def convolve_by_hand(claims: float, small: float) -> Calculation:
             The number of claims is Poisson with mean {claims}. Each claim is 1,000 with
             probability {small:g}, and 2,000 otherwise. What is the probability that the total is
             exactly 3,000?""",
-        hint="List the ways to reach 3,000 with two claims and with three. Order matters.",
+        hint="List the ways to reach 3,000 with two claims and with three. Count each order.",
         working=rf"""
-            Two claims reach 3,000 as 1,000 + 2,000 or as 2,000 + 1,000, and three claims only as
-            three small ones. With $\Pr(N=2) = {two:.4f}$ and $\Pr(N=3) = {three:.4f}$, that is
-            {two:.4f} × 2 × {small:g} × {large:.2g} + {three:.4f} × {small:g}³ = {answer:.4f}.""",
+            **Step 1.** One claim cannot reach 3,000, and four claims are too many. The Poisson
+            formula gives $\Pr(N=2) = {two:.5f}$ and $\Pr(N=3) = {three:.5f}$.
+
+            **Step 2.** Two claims reach 3,000 as 1,000 + 2,000 or as 2,000 + 1,000. This has
+            probability $2 \times {small:g} \times {large:.2g} = {2 * small * large:g}$. Three claims
+            reach 3,000 only if all three are small, which has probability
+            ${small:g}^3 = {small**3:g}$.
+
+            **Step 3.** Multiply each by the probability of that number of claims, and add:
+            ${two:.5f} \times {2 * small * large:g} + {three:.5f} \times {small**3:g}
+            = {answer:.5f}$.""",
         code=f"""
             claim = ak.GridDistribution(1000, [0, {small:g}, {large:.2g}])
             answer = ak.compound(ak.Poisson({claims}), claim).pmf(3000)""",
         answer=answer,
         slips=[
             (answer - two * small * large, "The small claim can come first or second. Count both."),
-            (two * 2 * small * large, "That covers two claims. Three can reach 3,000 as well."),
-            (three * small**3, "That covers three claims. Two can reach 3,000 as well."),
+            (two * 2 * small * large, "That counts only two claims. Three can reach 3,000 as well."),
+            (three * small**3, "That counts only three claims. Two can reach 3,000 as well."),
             (
                 math.exp(-claims) + one + two * (1 - large**2) + three * small**3,
                 "That is the probability of 3,000 or less. The question asks for exactly 3,000.",
@@ -88,8 +103,8 @@ def convolve_by_hand(claims: float, small: float) -> Calculation:
 @exercise(
     "03.3",
     "TVaR with an atom",
-    small=(100, [50, 80, 120, 150]),
-    large=(1000, range(600, 2001, 200)),
+    small=(100, range(50, 201, 10)),
+    large=(1000, range(600, 2001, 100)),
     rare=(0.02, [0.01, 0.015, 0.025, 0.03]),
 )
 def tvar_with_an_atom(small: int, large: int, rare: float) -> Calculation:
@@ -99,12 +114,20 @@ def tvar_with_an_atom(small: int, large: int, rare: float) -> Calculation:
         question=rf"""
             A year costs nothing with probability 0.9, {small} with probability {middle:.3g}, and
             {large:,} with probability {rare:g}. Find $\operatorname{{TVaR}}_{{0.95}}$.""",
-        hint="Line up 1,000 typical years from best to worst, and average the worst 50.",
-        working=f"""
-            VaR is {small}. The worst 5% of years are the {rare:.1%} that cost {large:,}, made up
-            with {0.05 - rare:.1%} that cost {small}. Their average is
-            ({rare:g} × {large:,} + {0.05 - rare:.3g} × {small}) / 0.05 = {answer:,.1f}.
-            CTE leaves out the years at VaR, and is {large:,}.""",
+        hint="Sort 1,000 typical years from the best to the worst, and average the worst 50.",
+        working=rf"""
+            **Step 1.** The probability of at most 0 is 0.9, and the probability of at most {small}
+            is {1 - rare:g}. So VaR at 95% is {small}.
+
+            **Step 2.** The worst 5% of years include all the {rare:.1%} that cost {large:,}. The
+            remaining {0.05 - rare:.1%} are years that cost {small}.
+
+            **Step 3.** TVaR is the mean of these years:
+
+            $$\frac{{{rare:g} \times {large:,} + {0.05 - rare:.3g} \times {small}}}{{0.05}}
+            = {answer:,.1f}.$$
+
+            CTE leaves out the years that cost exactly VaR, so it is {large:,}.""",
         code=f"""
             var = {small}
             answer = var + {rare:g} * ({large} - var) / (1 - 0.95)""",
@@ -125,7 +148,7 @@ def tvar_with_an_atom(small: int, large: int, rare: float) -> Calculation:
     "03.4",
     "Capital under a deductible",
     losses=(30, range(15, 61, 5)),
-    theta=(2000, [1000, 1500, 2500, 3000]),
+    theta=(2000, range(1000, 3001, 250)),
     deductible=(500, [300, 400, 600, 750]),
 )
 def capital_under_a_deductible(losses: int, theta: int, deductible: int) -> Calculation:
@@ -136,13 +159,20 @@ def capital_under_a_deductible(losses: int, theta: int, deductible: int) -> Calc
         question=rf"""
             A book has a Poisson number of losses a year, with mean {losses}. Each is exponential
             with mean {theta:,}, and the insurer pays the part above a deductible of {deductible}.
-            Capital is $\operatorname{{VaR}}_{{0.995}}$ of the year's payments less their mean.
-            How much capital is needed?""",
+            Capital is $\operatorname{{VaR}}_{{0.995}}$ of the year's payments minus their mean.
+            How much capital is needed? Use the computer.""",
         hint="Give `ak.compound` the count of all losses, the severity and an `ak.Coverage`.",
-        working=f"""
-            A share {paid:.4f} of the losses pass the deductible, and each of those costs {theta:,}
-            on average, so the mean is {mean:,.0f}. VaR is about {round(var, -1):,.0f}, which
-            leaves about {round(var - mean, -1):,.0f} of capital.""",
+        working=rf"""
+            **Step 1.** A loss exceeds the deductible with probability
+            $e^{{-{deductible}/{theta}}} = {paid:.5f}$. For an exponential loss, the mean per payment
+            equals the mean loss. So the mean of the year's payments is
+            ${losses} \times {paid:.5f} \times {theta:,} = {mean:,.0f}$.
+
+            **Step 2.** VaR needs the whole distribution, so we use the computer. The code below
+            gives about {round(var, -1):,.0f}.
+
+            **Step 3.** The capital is VaR minus the mean, which is about
+            {round(var - mean, -1):,.0f}.""",
         code=f"""
             cover = ak.Coverage(deductible={deductible})
             year = ak.compound(ak.Poisson({losses}), ak.Exponential({theta}), cover)
@@ -152,10 +182,10 @@ def capital_under_a_deductible(losses: int, theta: int, deductible: int) -> Calc
             (var, "That is VaR. Premiums pay for the mean, so subtract it."),
             (
                 _exponential_var(losses, theta) - losses * theta,
-                "That pays every loss a full claim. Either the deductible is missing, or a "
-                "severity per payment has met the count of all losses.",
+                "Either you left out the deductible, or you combined the severity per payment "
+                "with the count of all losses.",
             ),
-            (normal, "That is the normal approximation, which misses the skew."),
+            (normal, "That is the normal approximation, which ignores the skewness."),
         ],
     )
 
@@ -171,18 +201,21 @@ def _exponential_var(claims: float, theta: float) -> float:
 def a_larger_book(policies: int, spread: int) -> Judgement:
     return Judgement(
         question=f"""
-            The weather moves the claim rate of every policy together, with a standard deviation of
-            {spread}% of the usual rate. Claim sizes have a light tail. The book already expects
-            thousands of claims a year, and is about to grow {policies}-fold with similar policies.
-            What happens to the standard deviation of the total, as a share of its mean?""",
+            The weather changes the expected number of claims of all the policies in a book
+            together. Its effect has a standard deviation of {spread}% of the usual number. Claim
+            sizes have a light tail. The book already expects thousands of claims a year, and it is
+            about to become {policies} times as large, with similar policies. What happens to the
+            standard deviation of the total, as a share of its mean?""",
         hint=r"""
-            Here $\operatorname{Var}(N) = \lambda + \lambda^2/r$, where $1/\sqrt r$ is the relative
-            standard deviation of the rate. Divide $\operatorname{Var}(S)$ by the squared mean.""",
+            Here $\operatorname{Var}(N) = \lambda + \lambda^2/r$, where $1/\sqrt r$ is the
+            coefficient of variation of the weather's effect. Divide $\operatorname{Var}(S)$ by the
+            squared mean.""",
         working=rf"""
-            The squared ratio is $(1 + v^2)/\lambda + 1/r$, where $v$ is one claim's standard
-            deviation over its mean. Growth removes the first term, which was already small. The
-            second does not depend on the size of the book, and its square root is {spread}%.""",
-        right=f"It hardly moves, and stays a little above {spread}%.",
+            The variance divided by the squared mean is $(1 + c^2)/\lambda + 1/r$, where $c$ is the
+            coefficient of variation of one claim. A larger book has a larger $\lambda$, so the first
+            term becomes smaller. But that term was already very small. The second term does not
+            depend on the size of the book, and its square root is {spread}%.""",
+        right=f"It hardly changes, and stays a little above {spread}%.",
         wrong={
             f"It is divided by about the square root of {policies}.": (
                 "That needs independent policies. These share the weather."
@@ -218,14 +251,20 @@ def write_tvar() -> Programming:
     return Programming(
         question=r"""
             The FFT gives an array of `totals`, in rising order, and an array of their
-            `probabilities`. Write the function that returns $\operatorname{TVaR}_p$ from them,
-            with NumPy alone. Every total is an atom, so take care at VaR.""",
+            `probabilities`. Write a function that returns $\operatorname{TVaR}_p$ from these two
+            arrays, using only NumPy. Every total is an atom, so there is always an atom at
+            VaR.""",
         hint="""
             VaR is the first total at which `np.cumsum(probabilities)` reaches `p`. Then use the
-            lesson's formula, with `np.maximum` for the excess.""",
+            lesson's formula for TVaR. You can find the excess over VaR with `np.maximum`.""",
         working=r"""
-            Find VaR, and add the expected excess over it divided by $1 - p$. Dividing by the
-            probability of exceeding VaR would give CTE, which drops the whole atom at VaR.""",
+            **Step 1.** VaR is the first total at which the cumulative probability reaches $p$.
+
+            **Step 2.** Find the excess of each total over VaR, or zero if there is none. Multiply
+            by the probabilities and add, to get the mean excess. The sign `@` does this.
+
+            **Step 3.** TVaR is VaR plus the mean excess divided by $1 - p$. If you divided by the
+            probability of exceeding VaR, you would get CTE.""",
         start='''
             def tvar(totals, probabilities, p):
                 """The mean of the worst 1 - p of all years."""''',
@@ -237,7 +276,7 @@ def write_tvar() -> Programming:
         truth=worst_share,
         inputs=inputs,
         slips=[
-            (lambda *given: beyond_var(0, *given), "That is CTE: it drops the atom at VaR."),
+            (lambda *given: beyond_var(0, *given), "That is CTE. It leaves out the atom at VaR."),
             (lambda *given: beyond_var(1, *given), "That counts all of the atom at VaR."),
         ],
     )
@@ -247,19 +286,22 @@ def write_tvar() -> Programming:
 def three_books_or_one(level: float) -> Judgement:
     return Judgement(
         question=f"""
-            Each Danish fire has three parts: building, contents and lost profits. A colleague
-            treats them as three independent books, which add up to one with three times the Poisson
-            mean and all the parts as its claims. Build that year, and the year of whole fires.
-            Plot both with `.plot(ax, kind="sf")`, and compare their VaR at {level:.1%} less the
-            mean. What do you find?""",
+            The loss from each Danish fire has three parts: building, contents and lost profits. A
+            colleague treats the parts as three independent compound Poisson books. Their sum is one
+            compound Poisson book, with three times as many claims, in which each part is a separate
+            claim. Compute the yearly total of her model, and of the model in which each whole fire
+            is one claim. Plot both with `.plot(ax, kind="sf")`. Compare their pure premiums, and
+            their capital, taken as VaR at {level:.1%} minus the mean. What do you find?""",
         hint="""
-            The severities are `ak.SimulatedDistribution` of `parts.ravel()`, which lists every
-            part, and of `parts.sum(axis=1)`. There are `len(parts) / 11` fires a year.""",
+            For her severity, use `ak.SimulatedDistribution(parts.ravel())`, which lists every part.
+            For the whole fires, use `parts.sum(axis=1)`. There are `len(parts) / 11` fires a
+            year.""",
         working="""
-            Means add whatever the dependence, so the pure premiums agree. But the parts of a fire
-            come together: the largest destroyed 95 million of building, 106 of contents and 62 of
-            profits. Your colleague's model scatters those over different years, and its capital is
-            nearly 30% too low. In the collective model, a "claim" must be a whole event.""",
+            Means add whether or not the risks are independent, so the two pure premiums agree. But
+            the three parts of a fire happen together. The largest fire destroyed 95 million of
+            building, 106 million of contents and 62 million of profits. In your colleague's model,
+            these three amounts usually fall in different years, so her capital is nearly 30% too
+            low. In the collective model, one "claim" must be the whole cost of one event.""",
         start="""
             large = ak.datasets.load("danish_fire").query("total >= 1.5")
             parts = large[["building", "contents", "profits"]].to_numpy()  # a row for each fire""",
