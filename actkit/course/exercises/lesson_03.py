@@ -45,7 +45,10 @@ def spread_of_a_year(claims: int, alpha: int, theta: int) -> Calculation:
         answer=math.sqrt(total),
         slips=[
             (total, "That is the variance. Take its square root."),
-            (math.sqrt(claims * variance), "That leaves out the variation in the number of claims."),
+            (
+                math.sqrt(claims * variance),
+                "That leaves out the variation in the number of claims.",
+            ),
             (math.sqrt(claims) * mean, "That leaves out the variation in the sizes of the claims."),
             (
                 math.sqrt(claims * alpha * (alpha + 1)) / theta,
@@ -77,8 +80,8 @@ def convolve_by_hand(claims: float, small: float) -> Calculation:
             formula gives $\Pr(N=2) = {two:.5f}$ and $\Pr(N=3) = {three:.5f}$.
 
             **Step 2.** Two claims reach 3,000 as 1,000 + 2,000 or as 2,000 + 1,000. This has
-            probability $2 \times {small:g} \times {large:.2g} = {2 * small * large:g}$. Three claims
-            reach 3,000 only if all three are small, which has probability
+            probability $2 \times {small:g} \times {large:.2g} = {2 * small * large:g}$. Three
+            claims reach 3,000 only if all three are small, which has probability
             ${small:g}^3 = {small**3:g}$.
 
             **Step 3.** Multiply each by the probability of that number of claims, and add:
@@ -90,7 +93,10 @@ def convolve_by_hand(claims: float, small: float) -> Calculation:
         answer=answer,
         slips=[
             (answer - two * small * large, "The small claim can come first or second. Count both."),
-            (two * 2 * small * large, "That counts only two claims. Three can reach 3,000 as well."),
+            (
+                two * 2 * small * large,
+                "That counts only two claims. Three can reach 3,000 as well.",
+            ),
             (three * small**3, "That counts only three claims. Two can reach 3,000 as well."),
             (
                 math.exp(-claims) + one + two * (1 - large**2) + three * small**3,
@@ -212,9 +218,9 @@ def a_larger_book(policies: int, spread: int) -> Judgement:
             squared mean.""",
         working=rf"""
             The variance divided by the squared mean is $(1 + c^2)/\lambda + 1/r$, where $c$ is the
-            coefficient of variation of one claim. A larger book has a larger $\lambda$, so the first
-            term becomes smaller. But that term was already very small. The second term does not
-            depend on the size of the book, and its square root is {spread}%.""",
+            coefficient of variation of one claim. A larger book has a larger $\lambda$, so the
+            first term becomes smaller. But that term was already very small. The second term does
+            not depend on the size of the book, and its square root is {spread}%.""",
         right=f"It hardly changes, and stays a little above {spread}%.",
         wrong={
             f"It is divided by about the square root of {policies}.": (
@@ -288,10 +294,11 @@ def three_books_or_one(level: float) -> Judgement:
         question=f"""
             The loss from each Danish fire has three parts: building, contents and lost profits. A
             colleague treats the parts as three independent compound Poisson books. Their sum is one
-            compound Poisson book, with three times as many claims, in which each part is a separate
-            claim. Compute the yearly total of her model, and of the model in which each whole fire
-            is one claim. Plot both with `.plot(ax, kind="sf")`. Compare their pure premiums, and
-            their capital, taken as VaR at {level:.1%} minus the mean. What do you find?""",
+            compound Poisson book, with three times as many claims, in which each part is a
+            separate claim. Compute the yearly total of her model, and of the model in which each
+            whole fire is one claim. Plot both with `.plot(ax, kind="sf")`. Compare their pure
+            premiums, and their capital, taken as VaR at {level:.1%} minus the mean. What do you
+            find?""",
         hint="""
             For her severity, use `ak.SimulatedDistribution(parts.ravel())`, which lists every part.
             For the whole fires, use `parts.sum(axis=1)`. There are `len(parts) / 11` fires a

@@ -35,11 +35,11 @@ SUMMARY = r"""
     | Lognormal approximation | $\sigma^2 = \ln(1 + \text{Var}(S)/E[S]^2)$, and $\mu = \ln E[S] - \sigma^2/2$ |
     | Convolution, with $f_j = \Pr(X = j)$ | $\Pr(X_1 + X_2 = k) = \sum_j f_j f_{k-j}$ |
     | Rounding to a grid with step $h$ | $f_j = F(jh + h/2) - F(jh - h/2)$ |
-    | Stop-loss premium with retention $d$ | $\pi(d) = E[(S - d)_+] = E[S] - E[S \wedge d]$ |
-    | The same, when $S$ is a whole number | $\pi(d + 1) = \pi(d) - \Pr(S > d)$ |
+    | Stop-loss premium with retention $d$ | $SL(d) = E[(S - d)_+] = E[S] - E[S \wedge d]$ |
+    | The same, when $S$ is a whole number | $SL(d + 1) = SL(d) - \Pr(S > d)$ |
     | Value at risk (VaR) at level $p$ | The smallest $v$ with $\Pr(S \le v) \ge p$ |
-    | Tail value at risk (TVaR) | $v + \pi(v)/(1 - p)$ |
-    | Conditional tail expectation (CTE) | $v + \pi(v)/\Pr(S > v)$ |
+    | Tail value at risk (TVaR) | $v + SL(v)/(1 - p)$ |
+    | Conditional tail expectation (CTE) | $v + SL(v)/\Pr(S > v)$ |
     """
 EXAMPLES = ("03.P2", "03.P6", "03.P7", "03.P8", "03.P13")
 
@@ -115,7 +115,9 @@ def mean_and_spread(claims: int, spread: float, mean: int, sd: int) -> Parts:
     p=[0.1, 0.15, 0.2, 0.25],
     mean=range(3, 9),
 )
-def lives_and_cars(lives: int, q: float, benefit: int, cars: int, p: float, mean: int) -> Calculation:
+def lives_and_cars(
+    lives: int, q: float, benefit: int, cars: int, p: float, mean: int
+) -> Calculation:
     life, car = q * (1 - q) * benefit**2, p * mean**2 + p * (1 - p) * mean**2
     answer = math.sqrt(lives * life + cars * car)
     return Calculation(
@@ -163,7 +165,7 @@ def lives_and_cars(lives: int, q: float, benefit: int, cars: int, p: float, mean
     "A small total by convolution",
     ROUTINE,
     one=[0.2, 0.25, 0.3, 0.35, 0.4],
-    two=[0.1, 0.15, 0.2, 0.25],
+    two=[0.08, 0.1, 0.12, 0.15, 0.18, 0.2, 0.25],
     small=[0.4, 0.45, 0.5, 0.55, 0.6],
     large=[0.1, 0.15, 0.2, 0.25],
 )
@@ -411,10 +413,11 @@ def stop_loss_by_hand(rate: float, small: float, d: float) -> Parts:
         parts=[
             Calculation(
                 question="Find the mean payment when the retention is 2 million.",
-                hint=r"Start from $\pi(0) = E[S]$, and use $\pi(d + 1) = \pi(d) - \Pr(S > d)$.",
+                hint=r"Start from $E[S]$. Raising the retention $d$ by 1 saves $\Pr(S > d)$.",
                 working=rf"""
-                    The mean total is
-                    $\pi(0) = {rate} \times ({small} + 2 \times {num(large)}) = {num(mean)}$.
+                    Write $SL(d)$ for the mean payment when the retention is $d$. With no retention,
+                    the contract pays the whole total, so
+                    $SL(0) = {rate} \times ({small} + 2 \times {num(large)}) = {num(mean)}$.
 
                     A total of 0 needs no claim, which has probability $e^{{-{rate}}} = {num(g0)}$. A
                     total of 1 needs one small claim, which has probability
@@ -424,7 +427,7 @@ def stop_loss_by_hand(rate: float, small: float, d: float) -> Parts:
                     Each step of the retention subtracts one of these probabilities:
 
                     $$\begin{{aligned}}
-                    \pi(2) &= {num(mean)} - {num(1 - g0)} - {num(1 - g0 - g1)} \\
+                    SL(2) &= {num(mean)} - {num(1 - g0)} - {num(1 - g0 - g1)} \\
                     &= {num(at_two)}.
                     \end{{aligned}}$$""",
                 code=f"""
