@@ -28,7 +28,7 @@ def average_year(claims: int, mean: int, policies: int) -> Calculation:
         for a bad year.""",
         code=f"answer = {claims} * {mean} / {policies}",
         answer=claims / policies * mean,
-        slips=[(claims * mean, "That is for all the policies. Divide it by their number.")],
+        slips=[(claims * mean, "That is the cost of all the policies. Share it out among them.")],
     )
 
 

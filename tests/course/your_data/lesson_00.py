@@ -1,0 +1,15 @@
+"""Files and settings for the "Your data" section of lesson 00."""
+
+import pandas as pd
+
+from tests.course.your_data import ODD_NAME
+
+ANSWERS = {"average": 1, "bad": 1}
+
+
+def book(rng, scale):
+    return {"path": pd.DataFrame({"Paid": scale * rng.lognormal(7, 1, 500)}), "column": "Paid"}
+
+
+def awkward(table, rng):
+    return {"path": table, "column": ODD_NAME}
