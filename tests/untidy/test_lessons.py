@@ -12,7 +12,7 @@ import pytest
 
 import actkit as ak
 from actkit.course import contents
-from tests.course.test_your_data import split
+from tests.course.sections import sections
 from tests.untidy import test_library as library
 from tests.untidy.books import BASE_RATE, LAST, LIMIT, NEXT, YEARS, ZONES, simulate
 from tests.untidy.verdicts import EXACT, FAR_QUANTILE, MEAN, QUANTILE, Told, attempt, audit, cases
@@ -20,12 +20,12 @@ from tests.untidy.verdicts import EXACT, FAR_QUANTILE, MEAN, QUANTILE, Told, att
 
 @cache
 def section(number):
-    return split(next(path for path in contents.lessons() if path.stem.startswith(number)))
+    return sections(contents.find_lesson(number))["Your data"]
 
 
 def run(number, **settings):
     """Return the lesson's variables. A table among the settings is given as a file's path."""
-    setup, (own_settings, *cells) = section(number)
+    setup, own_settings, *cells = section(number)
     names = {"model": ak.hierarchical.singapore()}
     with (
         tempfile.TemporaryDirectory() as folder,
