@@ -170,8 +170,8 @@ def capital_under_a_deductible(losses: int, theta: int, deductible: int) -> Calc
         hint="Give `ak.compound` the count of all losses, the severity and an `ak.Coverage`.",
         working=rf"""
             **Step 1.** A loss exceeds the deductible with probability
-            $e^{{-{deductible}/{theta}}} = {paid:.5f}$. For an exponential loss, the mean per payment
-            equals the mean loss. So the mean of the year's payments is
+            $e^{{-{deductible}/{theta}}} = {paid:.5f}$. For an exponential loss, the mean per
+            payment equals the mean loss. So the mean of the year's payments is
             ${losses} \times {paid:.5f} \times {theta:,} = {mean:,.0f}$.
 
             **Step 2.** VaR needs the whole distribution, so we use the computer. The code below

@@ -8,8 +8,9 @@ ANSWERS = {"average": 1, "bad": 1}
 
 
 def book(rng, scale):
-    return {"path": pd.DataFrame({"Paid": scale * rng.lognormal(7, 1, 500)}), "column": "Paid"}
+    claims = pd.DataFrame({"Paid": scale * rng.lognormal(7, 1, 500)})
+    return {"path": claims, "column": "Paid", "claims_a_year": None}
 
 
 def awkward(table, rng):
-    return {"path": table, "column": ODD_NAME}
+    return {"path": table, "column": ODD_NAME, "claims_a_year": None}

@@ -8,8 +8,9 @@ ANSWERS = {"yours.recorded.quantile(0.99)": 1, "price": 1}
 
 
 def book(rng, scale):
-    return {"path": pd.DataFrame({"Paid": scale * rng.lognormal(7, 1, 500)}), "column": "Paid"}
+    claims = pd.DataFrame({"Paid": scale * rng.lognormal(7, 1, 500)})
+    return {"path": claims, "column": "Paid", "censored_column": None}
 
 
 def awkward(table, rng):
-    return {"path": table, "column": ODD_NAME}
+    return {"path": table, "column": ODD_NAME, "censored_column": None}
