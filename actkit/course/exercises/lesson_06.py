@@ -19,9 +19,9 @@ def _given(probability: float, rho: float, economy: float) -> float:
 @exercise(
     "06.1",
     "One borrower in a recession",
-    probability=(0.02, [0.01, 0.015, 0.03, 0.04, 0.06]),
-    rho=(0.16, [0.12, 0.2, 0.25, 0.3]),
-    economy=(-2.0, [-1.5, -1.8, -2.2, -2.5]),
+    probability=(0.02, [0.01, 0.015, 0.025, 0.03, 0.04, 0.05, 0.06]),
+    rho=(0.16, [0.1, 0.12, 0.2, 0.25, 0.3]),
+    economy=(-2.0, [-1.5, -1.6, -1.8, -2.2, -2.4, -2.5]),
 )
 def one_borrower_in_a_recession(probability: float, rho: float, economy: float) -> Calculation:
     threshold, value = ndtri(probability), _given(probability, rho, economy)
@@ -38,9 +38,17 @@ Give it as a decimal, such as 0.25.""",
         hint=r"""Find how low the borrower's own luck $\varepsilon$ must be for
 $\sqrt\rho\,Z + \sqrt{1-\rho}\,\varepsilon$ to fall below $\Phi^{-1}(\mathrm{PD})$. In
 `scipy.stats`, $\Phi$ is `norm.cdf` and $\Phi^{-1}$ is `norm.ppf`.""",
-        working=rf"""The threshold is ${threshold:.4f}$. Default needs
-$\varepsilon < ({threshold:.4f} + \sqrt{{{rho}}} \times {-economy:g}) / \sqrt{{{1 - rho:.2f}}}
-= {probit:.4f}$, which has probability {value:.4f}: {value / probability:.1f} times the PD.""",
+        working=rf"""
+            **Step 1.** The threshold is $c = \Phi^{{-1}}({probability}) = {threshold:.4f}$.
+
+            **Step 2.** The borrower defaults if $\sqrt\rho\,Z + \sqrt{{1 - \rho}}\,\varepsilon <
+            c$. Solving for its own luck gives
+
+            $$\varepsilon < \frac{{{threshold:.4f} + \sqrt{{{rho}}} \times {-economy:g}}}
+            {{\sqrt{{{1 - rho:.2f}}}}} = {probit:.4f}.$$
+
+            **Step 3.** The luck is standard normal, so the probability is
+            $\Phi({probit:.4f}) = {value:.4f}$. That is {value / probability:.1f} times the PD.""",
         code=f"answer = ak.vasicek.conditional_default_prob({probability}, {rho}, {economy})",
         answer=value,
         slips=[
@@ -59,7 +67,7 @@ $\varepsilon < ({threshold:.4f} + \sqrt{{{rho}}} \times {-economy:g}) / \sqrt{{{
 @exercise(
     "06.2",
     "Capital for a large book",
-    exposure=(400, [150, 250, 600, 900]),
+    exposure=(400, range(150, 901, 50)),
     probability=(0.01, [0.005, 0.015, 0.02, 0.03]),
     lgd=(0.4, [0.25, 0.35, 0.45, 0.6]),
 )
@@ -74,14 +82,25 @@ def capital_for_a_large_book(exposure: int, probability: float, lgd: float) -> C
         question=rf"""A bank has lent {exposure} million in very many small loans, each with
 PD = {probability:.1%}, LGD = {lgd:.0%} and $\rho = 0.15$. Its interest margin covers the expected
 loss. How much capital, in millions, covers the rest of the loss in 99.9% of years?""",
-        hint=r"""With very many loans only the economy matters. Which $z$ is undercut in one year
-of a thousand?""",
-        working=rf"""At $z = -3.0902$ the default rate is $p(z) = {stressed:.5f}$. Capital is
-${exposure} \times {lgd} \times ({stressed:.5f} - {probability}) = {value:.2f}$ million.""",
+        hint="""
+            With very many loans, only the economy matters. Which value of $z$ has only one year in
+            a thousand below it?""",
+        working=rf"""
+            **Step 1.** One year in a thousand has an economy below $z = -3.0902$.
+
+            **Step 2.** With very many loans, the default rate in that economy equals the
+            conditional default probability:
+
+            $$\Phi\left(\frac{{{ndtri(probability):.4f} + \sqrt{{0.15}} \times 3.0902}}
+            {{\sqrt{{0.85}}}}\right) = {stressed:.5f}.$$
+
+            **Step 3.** Interest already pays for a default rate of {probability}. So the capital is
+            ${exposure} \times {lgd} \times ({stressed:.5f} - {probability}) = {value:.2f}$
+            million.""",
         code=f"answer = {exposure} * ak.vasicek.basel_capital({probability}, lgd={lgd}, rho=0.15)",
         answer=value,
         slips=[
-            (exposure * lgd * stressed, "That is VaR. Part of it is already paid for."),
+            (exposure * lgd * stressed, "That is the VaR. Subtract the expected loss."),
             (value / lgd, "A default does not lose the whole loan."),
         ],
         also=[exposure * lgd * (rate - probability) for rate in from_tables],
@@ -91,8 +110,8 @@ ${exposure} \times {lgd} \times ({stressed:.5f} - {probability}) = {value:.2f}$ 
 @exercise(
     "06.3",
     "Too few loans for the limit",
-    loans=(50, [30, 40, 60, 80]),
-    probability=(0.03, [0.02, 0.025, 0.04, 0.05]),
+    loans=(50, range(25, 71)),
+    probability=(0.03, [0.02, 0.025, 0.035, 0.04, 0.05]),
 )
 def too_few_loans(loans: int, probability: float) -> Calculation:
     limit = loans * _given(probability, 0.1, ndtri(0.01))
@@ -105,15 +124,20 @@ LGD = 100% and $\rho = 0.1$. It sets aside the 99% VaR of the large-portfolio li
 true probability that the year's loss exceeds that sum? Give it as a decimal, such as 0.25.""",
         hint=f"""Build an `ak.vasicek.Portfolio` with `ead=np.ones({loans})`. Take the sum from
 `large_portfolio()`, and give it to the `sf` method of `exact()`.""",
-        working=f"""The limit sets aside {limit:.2f} million, which {int(limit) + 1} defaults
-exceed. The exact probability of that many or more is {value:.4f}, or {value / 0.01:.1f} times
-what the fund believes. The limit leaves out the borrowers' own luck, which
-matters among so few.""",
+        working=f"""
+            **Step 1.** The 99% VaR of the large-portfolio limit is {limit:.2f} million.
+
+            **Step 2.** Each default costs 1 million, so the loss exceeds this sum if there are
+            {int(limit) + 1} defaults or more.
+
+            **Step 3.** The exact distribution gives this a probability of {value:.4f}. That is
+            {value / 0.01:.1f} times the 1% that the fund intended. The limit ignores the borrowers'
+            own luck, which is important when there are so few loans.""",
         code=f"""book = ak.vasicek.Portfolio({probability}, lgd=1, ead=np.ones({loans}), rho=0.1)
 answer = book.exact().sf(book.large_portfolio().quantile(0.99))""",
         answer=value,
         slips=[
-            (0.01, "That is what the limit claims. Ask the exact distribution."),
+            (0.01, "That is the probability in the limit. Use the exact distribution."),
             (1 - value, "That is the probability that the sum is enough."),
         ],
         tolerance=0.005,
@@ -123,8 +147,8 @@ answer = book.exact().sf(book.large_portfolio().quantile(0.99))""",
 @exercise(
     "06.4",
     "How many scenarios?",
-    probability=(0.001, [0.0005, 0.002, 0.005]),
-    error=(0.05, [0.02, 0.04, 0.08, 0.1]),
+    probability=(0.001, [n / 10_000 for n in range(4, 51, 2)]),
+    error=(0.05, [0.02, 0.03, 0.04, 0.06, 0.07, 0.08, 0.1]),
 )
 def how_many_scenarios(probability: float, error: float) -> Calculation:
     value = (1 - probability) / (probability * error**2)
@@ -132,11 +156,18 @@ def how_many_scenarios(probability: float, error: float) -> Calculation:
         question=f"""A lender fails with probability about {probability} a year. You will estimate
 that probability by the share of plain, independent scenarios in which it fails. How many scenarios
 make the standard error {error:.0%} of the probability itself?""",
-        hint=r"A share of $n$ scenarios, each a hit with probability $q$, "
-        r"has variance $q(1-q)/n$.",
-        working=rf"""Set $\sqrt{{q(1-q)/n}} = {error}\,q$. Then $n = (1-q)/({error}^2 q)$, which is
-{value:,.0f}. What counts is the number of failures seen, about {value * probability:,.0f}, so an
-event ten times rarer needs ten times the scenarios.""",
+        hint="""
+            If the lender fails with probability $q$ in each of $n$ scenarios, the share of failures
+            has variance $q(1-q)/n$.""",
+        working=rf"""
+            **Step 1.** With $n$ scenarios, the standard error is $\sqrt{{q(1-q)/n}}$. We want this
+            to equal ${error}\,q$.
+
+            **Step 2.** Squaring both sides and solving gives $n = (1-q)/({error}^2 q)$. With
+            $q = {probability}$, this is {value:,.0f} scenarios.
+
+            We then expect to see about {value * probability:,.0f} failures, and this number decides
+            the accuracy. So an event that is ten times rarer needs ten times as many scenarios.""",
         code=f"answer = (1 - {probability}) / ({probability} * {error}**2)",
         answer=value,
         slips=[(value * error, "The standard error falls with the square root of n.")],
@@ -147,14 +178,18 @@ event ten times rarer needs ten times the scenarios.""",
 @exercise("06.5", "A reassuring back-test", years=(10, [6, 8, 12]))
 def a_reassuring_back_test(years: int) -> Judgement:
     return Judgement(
-        question=rf"""A bank with 200,000 small loans models them with $\rho = 0$. Over {years}
-years its average loss has matched the model's expected loss closely, though single years ran from
-a third of it to more than double. What should it conclude about the model's 99.9% VaR?""",
+        question=rf"""
+            A bank with 200,000 small loans models them with $\rho = 0$. Over {years} years, its
+            average loss has been close to the model's expected loss. However, the losses of single
+            years have varied from a third of the expected loss to more than double it. What should
+            the bank conclude about the model's 99.9% VaR?""",
         hint=r"Which figures depend on $\rho$? How much would 200,000 independent loans vary?",
-        working=r"""The mean is the same for every $\rho$, so matching it tests only PD, LGD and
-EAD. With 200,000 independent loans at a PD of 1%, the count of defaults would have a standard
-deviation of about 2% of its mean. Years at double the mean show a common factor, and have already
-passed the model's VaR. The spread between years is the evidence from which $\rho$ is estimated.""",
+        working=r"""
+            The mean is the same for every $\rho$, so a correct mean tests only the PD, the LGD and
+            the EAD. With 200,000 independent loans and a PD of 1%, the number of defaults would
+            have a standard deviation of about 2% of its mean. A year with double the mean would be
+            almost impossible, and is far beyond the model's VaR. So the loans must share a common
+            factor. The variation between years is the evidence from which $\rho$ is estimated.""",
         right="It is far too low, since independent loans could not vary so much between years.",
         wrong={
             "It is about right, since the average loss agrees with the model's expected loss.": (
@@ -164,7 +199,7 @@ passed the model's VaR. The spread between years is the evidence from which $\rh
                 "More loans average out the borrowers' own luck. Do they average out the economy?"
             ),
             "Nothing yet, since only a thousand years of losses could contradict such a VaR.": (
-                "Confirming it would take that long. But where does this model put its VaR?"
+                "One year can contradict it. How far above the mean is this model's VaR?"
             ),
         },
     )
@@ -191,9 +226,11 @@ def average_over_the_economy() -> Programming:
 of $n$ identical loans default in the Vasicek model. Use no simulation, and be right to 0.1%.""",
         hint=r"""Given $z$ the count is binomial, and `binom.sf(k, n, p)` is its probability of
 exceeding $k$. Weight that by $\varphi(z)$ over a grid of $z$ from $-8$ to $8$.""",
-        working=r"""Condition on the economy, then average:
-$\Pr(N > k) = \int \Pr(N > k \mid Z = z)\,\varphi(z)\,dz$. The integrand is smooth, so a plain sum
-in steps of 0.05 is right to many digits.""",
+        working=r"""
+            First fix the economy. Given $Z = z$, the number of defaults is binomial with
+            probability $p(z)$. Then average over the economy:
+            $\Pr(N > k) = \int \Pr(N > k \mid Z = z)\,\varphi(z)\,dz$. The function under the
+            integral is smooth, so a sum in steps of 0.05 is accurate to many digits.""",
         start=start,
         code=f"""{start}
     z = np.arange(-8, 8, 0.05)
@@ -233,10 +270,13 @@ the Basel formula at its own $\rho$. Plot the exact tail beside the large-portfo
 out the 99.9% VaR less the mean under each. What do you tell the lender?""",
         hint="""Use `ak.vasicek.plot_tails` on `book.exact()` and `book.large_portfolio()`. Then
 look at `book.loans`, and at the largest of `book.contributions(0.999)`.""",
-        working=f"""The formula gives {formula:.1f} million, and the model needs {exact:.1f}. The
-exact tail has a shoulder where one of the three large loans fails, which the limit cannot see. They
-have the safest grade, so expected loss does not show them either. Split into loans of 5 million,
-they would leave a need of {split:.1f}. This is **concentration risk**.""",
+        working=f"""
+            The formula gives {formula:.1f} million, but the exact distribution needs {exact:.1f}
+            million. The exact tail has a bump at the losses where one of the three large loans
+            defaults. The limit has no such bump, because it assumes that every loan is tiny. The
+            three loans have the safest grade, so they also add little to the expected loss. If they
+            were split into loans of 5 million, the capital needed would be {split:.1f} million. The
+            risk from a few large loans is called **concentration risk**.""",
         start=f"""rng = np.random.default_rng({seed})
 grades, ead = rng.choice([0.005, 0.02, 0.06], 300), rng.integers(1, 6, 300).astype(float)
 grades[:3], ead[:3] = 0.005, {giant}
@@ -249,7 +289,7 @@ print(book.contributions(0.999).nlargest(5, "tvar"))""",
         right="It holds far too little, because a few loans are so large.",
         wrong={
             "It holds far too little, because so many loans have the weakest grade.": (
-                "The formula knows every loan's PD. What does it not know?"
+                "The formula allows for every loan's PD. What does it ignore?"
             ),
             "It holds about enough, because 300 loans are close to the limit.": (
                 "They would be closer if they were all of one size. Compare the two VaRs."

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -12,15 +13,15 @@ from actkit.distributions import GB2
 from actkit.hierarchical.published import singapore
 from actkit.hierarchical.tables import CASE_STUDY
 from actkit.losses import Coverage
-from actkit.ui.exercise import exercise
+from actkit.ui.exercise import exercise, require
 from actkit.ui.marking import Calculation, Judgement, Programming
 
 
 @exercise(
     "07.1",
     "At least one accident",
-    rate=(0.4, [0.3, 0.5, 0.6, 0.8]),
-    months=(9, [6, 8, 10]),
+    rate=(0.4, [n / 20 for n in range(5, 19)]),
+    months=(9, [4, 5, 6, 7, 8, 10]),
     r=(2, [1.5, 2.5, 3]),
 )
 def at_least_one_accident(rate: float, months: int, r: float) -> Calculation:
@@ -33,13 +34,19 @@ def at_least_one_accident(rate: float, months: int, r: float) -> Calculation:
         probability that it has at least one?""",
         hint=r"Scale the mean by the exposure first. Then $\Pr(N = 0) = (r / (r + \mu))^r$.",
         working=rf"""
-        The mean is $\mu = {rate} \times {months}/12 = {mu:.4g}$, so
-        $\Pr(N \ge 1) = 1 - ({r}/{r + mu:.5g})^{{{r}}} = {1 - none:.4f}$.""",
+            **Step 1.** The exposure is {months}/12 of a year, so the mean is
+            $\mu = {rate} \times {months}/12 = {mu:.4g}$.
+
+            **Step 2.** The probability of no accident is
+            $(r/(r + \mu))^r = ({r}/{r + mu:.5g})^{{{r}}} = {none:.4f}$.
+
+            **Step 3.** The probability of at least one accident is $1 - {none:.4f} =
+            {1 - none:.4f}$.""",
         code=f"answer = ak.NegativeBinomial(mu={rate} * {months} / 12, r={r}).sf(0)",
         answer=1 - none,
         slips=[
             (none, "That is the probability of no accident."),
-            (mu / (r + mu), "The ratio r / (r + mu) still needs raising to a power."),
+            (mu / (r + mu), "Raise the ratio r / (r + mu) to the power r."),
             (1 - (r / (r + rate)) ** r, "That is for a whole year. Allow for the exposure."),
             (1 - math.exp(-mu), "That is the Poisson answer. Use r."),
         ],
@@ -47,7 +54,10 @@ def at_least_one_accident(rate: float, months: int, r: float) -> Calculation:
 
 
 @exercise(
-    "07.2", "From scores to probabilities", own=(2.0, [1.5, 1.8, 2.4]), other=(0.5, [0.3, 0.8, 1.0])
+    "07.2",
+    "From scores to probabilities",
+    own=(2.0, [n / 10 for n in range(12, 29)]),
+    other=(0.5, [n / 10 for n in range(1, 13)]),
 )
 def from_scores_to_probabilities(own: float, other: float) -> Calculation:
     total = math.exp(own) + math.exp(other) + 1
@@ -56,16 +66,24 @@ def from_scores_to_probabilities(own: float, other: float) -> Calculation:
         question=f"""
         A model has two claim types. Its multinomial logit gives the score {own} to "own damage
         only", {other} to "property only" and 0 to "both". What is the probability that an
-        accident brings a property claim?""",
+        accident includes a property claim?""",
         hint="Exponentiate all three scores and divide by their sum. Two combinations count.",
-        working=rf"""
-        The weights are $e^{{{own}}}$, $e^{{{other}}}$ and $e^0 = 1$, with sum {total:.4f}.
-        Property is in the last two, so the probability is
-        ${math.exp(other) + 1:.4f} / {total:.4f} = {chance:.4f}$.""",
+        working=f"""
+            **Step 1.** The three weights are $e^{{{own}}}$, $e^{{{other}}}$ and $e^0 = 1$. They add
+            up to {total:.4f}.
+
+            **Step 2.** A property claim appears in "property only" and in "both". Their weights add
+            up to {math.exp(other) + 1:.4f}.
+
+            **Step 3.** The probability is ${math.exp(other) + 1:.4f} / {total:.4f} =
+            {chance:.4f}$.""",
         code=f"weights = np.exp([{own}, {other}, 0])\nanswer = weights[1:].sum() / weights.sum()",
         answer=chance,
         slips=[
-            (math.exp(other) / total, "That is property alone. Another combination holds it too."),
+            (
+                math.exp(other) / total,
+                "That is property only. Another combination includes it too.",
+            ),
             (math.exp(other) / (total - 1), "A score of zero is a weight of one, not of zero."),
         ],
     )
@@ -74,9 +92,9 @@ def from_scores_to_probabilities(own: float, other: float) -> Calculation:
 @exercise(
     "07.3",
     "Price one cover",
-    accidents=(0.15, [0.1, 0.12, 0.2]),
-    d=(500, [300, 750, 1000]),
-    u=(10_000, [8000, 15_000, 20_000]),
+    accidents=(0.15, [0.08, 0.1, 0.12, 0.14, 0.18, 0.2, 0.25]),
+    d=(500, [200, 300, 400, 750, 1000]),
+    u=(10_000, [6000, 8000, 12_000, 15_000, 20_000]),
 )
 def price_one_cover(accidents: float, d: int, u: int) -> Calculation:
     loss = GB2(mu=8, sigma=0.55, alpha1=0.6, alpha2=1.3)
@@ -84,16 +102,22 @@ def price_one_cover(accidents: float, d: int, u: int) -> Calculation:
     claims = accidents * 0.3
     return Calculation(
         question=f"""
-        A driver expects {accidents} accidents a year, and 30% of accidents bring a property loss,
+        A driver expects {accidents} accidents a year, and 30% of accidents cause a property loss,
         distributed as `ak.GB2(mu=8, sigma=0.55, alpha1=0.6, alpha2=1.3)`. On each such loss $X$
         the insurer pays 80% of $\\min(X, {u}) - {d}$, if that is positive. What is the pure
         premium for a year?""",
         hint="Multiply the expected number of property losses by the mean payment on one. That "
         "payment is the insurer's share of a difference of two limited expected values.",
         working=rf"""
-        $\operatorname{{E}}[\min(X, {u})] - \operatorname{{E}}[\min(X, {d})] = {layer:.2f}$, and
-        the premium is ${accidents} \times 0.3 \times 0.8 \times {layer:.2f} =
-        {claims * 0.8 * layer:.2f}$.""",
+            **Step 1.** The expected number of property losses is ${accidents} \times 0.3 =
+            {claims:g}$.
+
+            **Step 2.** The method `limited_mean` gives
+            $\operatorname{{E}}[\min(X, {u})] - \operatorname{{E}}[\min(X, {d})] = {layer:.2f}$. The
+            insurer pays 80% of this, so the mean payment on one loss is {0.8 * layer:.2f}.
+
+            **Step 3.** The pure premium is
+            ${claims:g} \times {0.8 * layer:.2f} = {claims * 0.8 * layer:.2f}$.""",
         code=f"""
         loss = ak.GB2(mu=8, sigma=0.55, alpha1=0.6, alpha2=1.3)
         answer = {accidents} * 0.3 * 0.8 * (loss.limited_mean({u}) - loss.limited_mean({d}))""",
@@ -101,35 +125,57 @@ def price_one_cover(accidents: float, d: int, u: int) -> Calculation:
         slips=[
             (0.8 * layer, "That is the mean payment on one loss. How many losses are expected?"),
             (claims * layer, "The insurer pays only its share."),
-            (accidents * 0.8 * layer, "Not every accident brings a property loss."),
+            (accidents * 0.8 * layer, "Not every accident causes a property loss."),
             (
                 claims * Coverage(d, u, 0.8).per_payment(loss).mean(),
-                "That counts only losses above the deductible in the mean, but all in the number.",
+                "That multiplies the mean of the non-zero payments by the number of all losses.",
             ),
         ],
     )
 
 
-@exercise("07.4", "What the discount should be", ncd=(30, [20, 40, 50]), age=(30, [24, 40, 60]))
-def what_the_discount_should_be(ncd: int, age: int) -> Calculation:
+@exercise(
+    "07.4",
+    "What the discount should be",
+    ncd=(30, [20, 40, 50]),
+    age=(30, [20, 24, 40, 50, 60, 70]),
+    before=(0, [10, 20, 30, 40]),
+    deductible=(0, [200, 300, 500, 750, 1000, 1500]),
+)
+def what_the_discount_should_be(ncd: int, age: int, before: int, deductible: int) -> Calculation:
+    require(before < ncd)
+    earlier = f"a discount of {before}" if before else "no discount"
+    cover = f"a deductible of {deductible} dollars on each loss" if deductible else "full cover"
     model, driver = singapore(), CASE_STUDY | {"age": age, "gender": "M"}
-    full, lower = (model.predictive_means(driver | {"ncd": k})["policy_total"][0] for k in (0, ncd))
-    rates = [model.expected_accidents(driver | {"ncd": k})[0] for k in (0, ncd)]
+    men = [driver | {"ncd": k} for k in (before, ncd)]
+    rates = [model.expected_accidents(man)[0] for man in men]
+
+    def per_accident(man: dict[str, Any]) -> float:
+        chances = model.type_probabilities(man).iloc[0]
+        losses = {name: layer.distribution(man) for name, layer in model.severities.items()}
+        return float(sum(chances[name] * x.stop_loss(deductible) for name, x in losses.items()))
+
+    full, lower = (rate * per_accident(man) for rate, man in zip(rates, men, strict=True))
     return Calculation(
         question=f"""
-        A man of {age} insures a one-year-old automobile of 1,332 cc for the whole of 2001, with
-        full cover. Under `ak.hierarchical.singapore()`, by what fraction is his pure premium lower
-        with a no-claims discount of {ncd} than with none?""",
+            A man of {age} insures a one-year-old automobile of 1,332 cc for the whole of 2001, with
+            {cover}. Under `ak.hierarchical.singapore()`, by what fraction is his pure premium lower
+            with a no-claims discount of {ncd} than with {earlier}?""",
         hint="Price the same policy twice with `model.price`, changing only `ncd`. The other keys "
         "are year, automobile, vehicle_age, capacity, gender, age and exposure.",
         working=f"""
-        The pure premiums are {full:.2f} and {lower:.2f}, so the model supports a discount of
-        {1 - lower / full:.4f}, where the scale grants {ncd / 100}.""",
+            **Step 1.** With {earlier}, his pure premium is {full:.2f} dollars. With a discount of
+            {ncd}, it is {lower:.2f} dollars.
+
+            **Step 2.** The premium is lower by the fraction
+            $1 - {lower:.2f}/{full:.2f} = {1 - lower / full:.4f}$. The discounts themselves lower
+            his price by the fraction {(ncd - before) / (100 - before):.4f}.""",
         code=f"""
-        model = ak.hierarchical.singapore()
-        man = dict(year=2001, automobile=True, vehicle_age=1, capacity=1332, gender="M", age={age})
-        prices = model.price(dict(man, exposure=1, ncd=[0, {ncd}]))["total"]
-        answer = 1 - prices[1] / prices[0]""",
+            model = ak.hierarchical.singapore()
+            man = dict(year=2001, automobile=True, vehicle_age=1, capacity=1332, gender="M")
+            both = dict(man, age={age}, exposure=1, ncd=[{before}, {ncd}])
+            prices = model.price(both, ak.Coverage(deductible={deductible}))["total"]
+            answer = 1 - prices[1] / prices[0]""",
         answer=1 - lower / full,
         slips=[
             (lower / full, "That is the fraction he still pays."),
@@ -142,18 +188,20 @@ def what_the_discount_should_be(ncd: int, age: int) -> Calculation:
 def when_the_copula_sets_the_price() -> Judgement:
     return Judgement(
         question="""
-        An actuary replaces a hierarchical model's copula and leaves its counts, claim types and
-        severity distributions as they were. Which cover's pure premium can change?""",
+            An actuary changes a hierarchical model's copula. The number of accidents, the types of
+            claim and the distribution of each type of loss all stay the same. For which cover can
+            the pure premium change?""",
         hint="The mean of a sum is the sum of the means. Which payment is not a sum of terms that "
         "each involve one loss?",
-        working="""
-        Terms on each loss give a payment $\\sum_k g(X_k)$, whose mean needs only the margins. A
-        limit on the accident gives $\\min(\\sum_k X_k, u)$, which depends on whether the losses are
-        large together.""",
+        working=r"""
+            With terms on each loss, the payment is a sum of terms that each depend on one loss. Its
+            mean depends only on the distribution of each loss alone. A fixed share of the total is
+            also such a sum. But a limit $u$ on the accident gives the payment $\min(\sum_k X_k,
+            u)$. The mean of this depends on whether the losses tend to be large together.""",
         right="One with a limit on each accident's total",
         wrong={
             "One with a limit on each separate loss": "Each payment depends on a single loss.",
-            "One with a deductible on injury losses only": "That involves only the injury margin.",
+            "One with a deductible on injury losses only": "That depends on the injury loss alone.",
             "One that pays 80% of each accident's total": "A fixed share of a sum is still a sum.",
         },
     )
@@ -180,9 +228,10 @@ def a_premium_from_a_claims_file() -> Programming:
         hint="Turn the policy limit into a maximum covered loss $u$. The mean of "
         "`np.minimum(losses, u)` is the limited expected value.",
         working=r"""
-        The payment reaches the policy limit when the loss reaches $u = d + \text{policy limit}$.
-        The premium is the number of ground-up losses times $\operatorname{E}[X \wedge u] -
-        \operatorname{E}[X \wedge d]$. Losses under the deductible count in both factors.""",
+            The payment reaches the policy limit when the loss reaches $u = d + \text{policy
+            limit}$. The mean payment on a loss is $E[X \wedge u] - E[X \wedge d]$. The premium is
+            this mean times the expected number of ground-up losses. Losses below the deductible are
+            included both in the mean (as payments of zero) and in the number.""",
         start='''
         def pure_premium(claims, losses, deductible, policy_limit):
             """The expected payments of one year."""''',
@@ -213,32 +262,49 @@ def a_premium_from_a_claims_file() -> Programming:
 @exercise(
     "07.7",
     "A rate for a thin class",
-    age=("<25", ["25-29", "30-35"]),
-    engine=(">2l", ["<1l", "1-1.5l"]),
+    age=("<25", ["25-29", "30-35", ">35"]),
+    engine=(">2l", ["<1l", "1-1.5l", "1.5-2l"]),
+    districts=(
+        (1, 2, 3, 4),
+        [d for n in (2, 3, 4) for d in combinations((1, 2, 3, 4), n)] + [(1,), (2,)],
+    ),
 )
-def rate_for_a_thin_class(age: str, engine: str) -> Calculation:
+def rate_for_a_thin_class(age: str, engine: str, districts: tuple[int, ...]) -> Calculation:
     cells = datasets.load("uk_motor")
+    cells = cells[cells["district"].astype(int).isin(districts)]
+    start = 'cells = ak.datasets.load("uk_motor")'
+    if len(districts) < 4:
+        start += f'\ncells = cells[cells["district"].astype(int).isin({list(districts)})]'
     of_age, of_engine = cells["age"] == age, cells["engine"] == engine
     groups = [cells, cells[of_age], cells[of_engine], cells[of_age & of_engine]]
     overall, by_age, by_engine, own = (g["claims"].sum() / g["holders"].sum() for g in groups)
     value, seen = by_age * by_engine / overall, groups[-1]["claims"].sum()
+    require(seen > 0)
     unweighted = [(g["claims"] / g["holders"]).mean() for g in groups]
     return Calculation(
         question=f"""
-        These are a British insurer's policyholders and claims of 1973. Plot claims per holder by
-        age, with a line for each engine size, on a logarithmic axis: multipliers would make the
-        lines parallel. Take a band's relativity to be its claims per holder over the whole book's.
-        What rate do the multipliers give for age `{age}` with engine `{engine}`?""",
+            The table `cells` holds a British insurer's policyholders and claims of 1973. Plot the
+            claims per holder against age, with one line for each engine size. Use a logarithmic
+            axis, on which constant relativities would give parallel lines. Estimate the relativity
+            of an age band or an engine band as its claims per holder, divided by the claims per
+            holder of the whole table. What rate of claims per holder do these relativities give for
+            age `{age}` with engine `{engine}`?""",
         hint="`cells.groupby(factor)[['claims', 'holders']].sum()` adds up each band. Divide only "
         "after adding, so that every holder counts alike.",
         working=rf"""
-        The lines are roughly parallel, except among the youngest, who are few. The book has
-        {overall:.4f} claims per holder, and the relativities are {by_age / overall:.3f} for the age
-        and {by_engine / overall:.3f} for the engine. Their product is {value:.3f}. The class's own
-        rate, {own:.3f}, rests on {seen} claims, so its standard error is $1/\sqrt{{{seen}}}$,
-        or {seen**-0.5:.0%}, of itself. Multipliers let it borrow from its neighbours. Lesson 08
-        fits them all at once, which matters when one factor goes with another.""",
-        start='cells = ak.datasets.load("uk_motor")',
+            **Step 1.** The whole table has {overall:.4f} claims per holder.
+
+            **Step 2.** The relativities are {by_age / overall:.3f} for the age band and
+            {by_engine / overall:.3f} for the engine band.
+
+            **Step 3.** The product of these three numbers is {value:.3f} claims per holder.
+
+            The lines in the plot are roughly parallel, except where there are few holders. This
+            class's own rate is {own:.3f}. It is based on {seen} claims, so its standard error is
+            $1/\sqrt{{{seen}}}$, or {seen**-0.5:.0%}, of itself. The relativities are more stable,
+            because they also use the claims of the other classes. Lesson 08 fits all the
+            relativities at once, which matters when the factors are related to each other.""",
+        start=start,
         code=f"""
         def rate(*factors):
             sums = cells.groupby(list(factors), observed=True)[["claims", "holders"]].sum()
