@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from actkit import datasets
 from actkit.arguments import Floats
-from actkit.distributions import GB2
+from actkit.distributions import GB2, Distribution
 from actkit.hierarchical.published import singapore
 from actkit.hierarchical.tables import CASE_STUDY
 from actkit.losses import Coverage
@@ -134,52 +135,61 @@ def price_one_cover(accidents: float, d: int, u: int) -> Calculation:
     )
 
 
+@cache
+def _man(age: int, ncd: int) -> tuple[float, list[tuple[float, Distribution]]]:
+    """His expected accidents, and the probability and the loss of each type of claim."""
+    model, man = singapore(), CASE_STUDY | {"age": age, "gender": "M", "ncd": ncd}
+    chances = model.type_probabilities(man).iloc[0]
+    types = [(chances[name], layer.distribution(man)) for name, layer in model.severities.items()]
+    return model.expected_accidents(man)[0], types
+
+
 @exercise(
     "07.4",
     "What the discount should be",
-    ncd=(30, [20, 40, 50]),
-    age=(30, [20, 24, 40, 50, 60, 70]),
-    before=(0, [10, 20, 30, 40]),
-    deductible=(0, [200, 300, 500, 750, 1000, 1500]),
+    ncd=(30, [10, 20, 40, 50]),
+    age=(30, [24, 40, 60]),
+    deductible=(0, range(100, 2001, 50)),
 )
-def what_the_discount_should_be(ncd: int, age: int, before: int, deductible: int) -> Calculation:
-    require(before < ncd)
-    earlier = f"a discount of {before}" if before else "no discount"
-    cover = f"a deductible of {deductible} dollars on each loss" if deductible else "full cover"
-    model, driver = singapore(), CASE_STUDY | {"age": age, "gender": "M"}
-    men = [driver | {"ncd": k} for k in (before, ncd)]
-    rates = [model.expected_accidents(man)[0] for man in men]
+def what_the_discount_should_be(ncd: int, age: int, deductible: int) -> Calculation:
+    def premium(discount: int, d: int) -> float:
+        accidents, types = _man(age, discount)
+        return float(accidents * sum(chance * loss.stop_loss(d) for chance, loss in types))
 
-    def per_accident(man: dict[str, Any]) -> float:
-        chances = model.type_probabilities(man).iloc[0]
-        losses = {name: layer.distribution(man) for name, layer in model.severities.items()}
-        return float(sum(chances[name] * x.stop_loss(deductible) for name, x in losses.items()))
-
-    full, lower = (rate * per_accident(man) for rate, man in zip(rates, men, strict=True))
+    full, lower = premium(0, 0), premium(ncd, deductible)
+    terms = f"a no-claims discount of {ncd}"
+    if deductible:
+        terms += f" and a deductible of {deductible} dollars on each loss"
     return Calculation(
         question=f"""
-            A man of {age} insures a one-year-old automobile of 1,332 cc for the whole of 2001, with
-            {cover}. Under `ak.hierarchical.singapore()`, by what fraction is his pure premium lower
-            with a no-claims discount of {ncd} than with {earlier}?""",
-        hint="Price the same policy twice with `model.price`, changing only `ncd`. The other keys "
-        "are year, automobile, vehicle_age, capacity, gender, age and exposure.",
+            A man of {age} insures a one-year-old automobile of 1,332 cc for the whole of 2001. Use
+            the model `ak.hierarchical.singapore()`, and start from full cover with no discount. By
+            what fraction is his pure premium lower with {terms}?""",
+        hint="""
+            Price the policy twice with `model.price`. It needs the keys year, automobile,
+            vehicle_age, capacity, gender, age, ncd and exposure.""",
         working=f"""
-            **Step 1.** With {earlier}, his pure premium is {full:.2f} dollars. With a discount of
-            {ncd}, it is {lower:.2f} dollars.
+            **Step 1.** With full cover and no discount, his pure premium is {full:.2f} dollars.
 
-            **Step 2.** The premium is lower by the fraction
-            $1 - {lower:.2f}/{full:.2f} = {1 - lower / full:.4f}$. The discounts themselves lower
-            his price by the fraction {(ncd - before) / (100 - before):.4f}.""",
+            **Step 2.** With {terms}, it is {lower:.2f} dollars.
+
+            **Step 3.** The premium is lower by the fraction
+            $1 - {lower:.2f}/{full:.2f} = {1 - lower / full:.4f}$. Compare this with the discount of
+            {ncd}% that he is given.""",
         code=f"""
             model = ak.hierarchical.singapore()
             man = dict(year=2001, automobile=True, vehicle_age=1, capacity=1332, gender="M")
-            both = dict(man, age={age}, exposure=1, ncd=[{before}, {ncd}])
-            prices = model.price(both, ak.Coverage(deductible={deductible}))["total"]
-            answer = 1 - prices[1] / prices[0]""",
+            man |= dict(age={age}, exposure=1)
+            full = model.price(dict(man, ncd=0))
+            lower = model.price(dict(man, ncd={ncd}), ak.Coverage(deductible={deductible}))
+            answer = 1 - lower["total"].item() / full["total"].item()""",
         answer=1 - lower / full,
         slips=[
             (lower / full, "That is the fraction he still pays."),
-            (1 - rates[1] / rates[0], "That is the fall in accidents. Loss sizes change too."),
+            (
+                1 - _man(age, ncd)[0] / _man(age, 0)[0],
+                "That is the fall in accidents. The payment on each loss changes too.",
+            ),
         ],
     )
 
