@@ -120,7 +120,7 @@ def test_credibility_premiums_balance(way):
 def test_a_tails_exceedances(way):
     table, given = WAYS[way](policies(9), policies(9)["size"] / 1000)
     with collect_doubts():
-        tail = ak.evt.peaks_over_threshold(given, 1, table=table)
+        tail = ak.evt.peaks_over_threshold(table["Wanted"] if way == "by name" else given, 1)
     assert tail.whole_loss.sf(1) == pytest.approx((table["size"] > 1000).mean())
 
 
