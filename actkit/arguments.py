@@ -218,6 +218,11 @@ def column(table: pd.DataFrame, name: Any) -> pd.Series:
     """
     if not isinstance(table, pd.DataFrame):
         raise ValueError(f"Column {name!r} must come from a DataFrame, not {_brief(table)}.")
+    if isinstance(name, pd.Series | np.ndarray | list):
+        raise ValueError(
+            f"A column's name is needed here, not {_brief(name)}. Add the values to the table as "
+            "a column, and pass its name."
+        )
     label = find_column(table.columns, name)
     if label is not None:
         return table[label]

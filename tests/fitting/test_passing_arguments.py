@@ -111,6 +111,10 @@ def test_credibility_premiums_balance(way):
     table = policies(8).assign(size=lambda t: t["size"] * t["zone"].map({"a": 1, "b": 2, "c": 4}))
     weights = table["days"] / 365
     table, given = WAYS[way](table, weights)
+    if way != "by name":
+        with pytest.raises(ValueError, match="pass its name"):
+            ak.credibility.buhlmann_straub(table, "zone", "size", given)
+        return
     with collect_doubts():
         premiums = ak.credibility.buhlmann_straub(table, "zone", "size", given).premiums
     assert table["zone"].map(premiums) @ weights == pytest.approx(table["size"] @ weights)

@@ -214,5 +214,5 @@ def test_a_ridge_is_propagated_as_a_prior_and_never_by_the_bootstrap():
     assert fit.interval("postcode[p003]") == pytest.approx(wanted, abs=0.02)
     drawn = ak.propagate(lambda f: f.params["postcode[p003]"], fit, n=600, rng=1)
     assert tuple(drawn.interval(0.95)) == pytest.approx(wanted, abs=0.08)
-    with pytest.raises(ValueError, match="posterior"):
+    with doubted("failed_draws", among_others=True):
         ak.propagate(lambda f: f.params["x"], fit, n=40, method="bootstrap", rng=1)
