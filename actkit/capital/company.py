@@ -24,7 +24,7 @@ from actkit.capital.lines import joined_table, read_line
 from actkit.capital.scenarios import Years
 from actkit.copulas import Copula, CopulaFit
 from actkit.distributions import Distribution, SimulatedDistribution
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import Doubt, about, codes, collect_doubts, warn
 from actkit.losses import LossTable
 from actkit.moments import IndependentSum
 
@@ -128,7 +128,12 @@ class Company(display.Shown):
             for name, risk in self._risks.items()
             if math.isinf(risk.mean())
         ]
-        return (*endless, *(self._years.total.notes if self._years else ()))
+        for name, risk in self._risks.items():
+            if isinstance(risk, SimulatedDistribution):  # its own mean is always finite
+                known = [note for note in risk.notes if "infinite_mean" in codes([note])]
+                endless += about(f"The line {name!r}", known)
+        own = self._years.total.notes if self._years else ()
+        return (*endless, *(note for note in own if "infinite_mean" not in codes([note])))
 
     def allocate(self, level: float = 0.99, method: str = "euler") -> pd.DataFrame:
         """Return each line's `mean`, its `standalone` TVaR, and its `allocated` share of TVaR.
@@ -215,6 +220,10 @@ class Company(display.Shown):
         with collect_doubts() as doubts:
             table = self.allocate()
         source = f"{self.total.n:,} scenarios" if self._years else "exact"
+        if not self._years and any(
+            isinstance(r, SimulatedDistribution) for r in self._risks.values()
+        ):
+            source = "exact, apart from the sampling error of the lines that are samples"
         summary = f"The total's 99% TVaR is {display.readable(table['allocated'].sum(), 4)}"
         if self._years and np.isfinite(table["allocated"]).all():
             summary += (

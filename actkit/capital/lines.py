@@ -9,6 +9,7 @@ import pandas as pd
 from actkit.capital.scenarios import Years
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
+from actkit.doubts import inherited
 from actkit.losses import LossTable
 from actkit.reinsurance import Cession
 from actkit.vasicek import Portfolio
@@ -59,7 +60,8 @@ def joined_table(tables: Mapping[Any, LossTable], years: Years, *, apart: bool) 
     joined = joined.iloc[np.argsort(np.concatenate(moments), kind="stable")].reset_index(drop=True)
     names = pd.Index(list(tables), tupleize_cols=False)
     joined["line"] = pd.Categorical.from_codes(joined["line"].to_numpy(), names)
-    return LossTable(joined, years.total.n, years.total._sampling)
+    table = LossTable(joined, years.total.n, years.total._sampling)
+    return table._doubting(inherited(*tables.values()))
 
 
 def _event_codes(table: LossTable) -> Any:

@@ -18,11 +18,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from actkit.arguments import Floats
+from actkit.capital.inversion import loss_at, scenario_at
 from actkit.capital.total import Batched, SimulatedTotal
 from actkit.copulas import Copula
 from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.distributions.atoms import read_only
-from actkit.doubts import Doubt
+from actkit.doubts import Doubt, inherited
 from actkit.losses import LossTable
 from actkit.losses.runner import run_chunks
 
@@ -96,7 +97,7 @@ def _reordered(risks: list[Any], copula: Copula | None, n: int, rng: np.random.G
 
 def _in_order(risks: list[Any], orders: list[Any], sampling: Any) -> Years:
     amounts = np.array([risk.values[order] for risk, order in zip(risks, orders, strict=True)])
-    total = SimulatedDistribution(amounts.sum(axis=0), sampling)
+    total = SimulatedDistribution(amounts.sum(axis=0), sampling, notes=inherited(*risks))
     return Years(amounts, dict(enumerate(orders)), total)
 
 
@@ -118,13 +119,13 @@ def _drawn(named: dict[Any, Distribution], copula: Copula | None, n: int, rng: A
     sources: dict[int, Any] = {}
     for i, (risk, q) in enumerate(zip(risks, amounts, strict=True)):  # each q becomes its loss
         if isinstance(risk, SimulatedDistribution):
-            sources[i] = _scenario_at(risk, q)
+            sources[i] = scenario_at(risk, q)
             amounts[i] = risk.values[sources[i]]
         else:
-            amounts[i] = _loss_at(risk, q)
+            amounts[i] = loss_at(risk, q)
     sampling = Batched(read_only(weights / weights.mean()), rescaled=True)
     sampling.size, sampling.samples = size, [(risks[i], rows) for i, rows in sources.items()]
-    notes = []
+    notes = list(inherited(*(risks[i] for i in sources)))
     for name, x, v, exact in zip(named, amounts, var, excess, strict=True):
         above = np.maximum(x - v, 0)
         missed = exact - sampling.weights @ above / n
@@ -179,17 +180,3 @@ def _strides(count: int) -> Floats:
     for k in range(2, math.isqrt(is_prime.size) + 1):
         is_prime[k * k :: k] = False
     return np.sqrt(np.flatnonzero(is_prime)[:count]) % 1
-
-
-def _scenario_at(sample: SimulatedDistribution, q: Floats) -> Any:
-    """Return the scenario that is exceeded with each probability q."""
-    order = np.argsort(-sample.values, kind="stable")
-    weights = np.ones(sample.n) if sample.weights is None else sample.weights[order]
-    return order[np.searchsorted(np.cumsum(weights)[:-1], q * sample.n)]
-
-
-def _loss_at(risk: Distribution, q: Floats) -> Floats:
-    amounts = np.array(risk._isf(q), dtype=float)
-    if (lost := ~np.isfinite(amounts)).any():  # some families can only invert 1 - q
-        amounts[lost] = risk._isf(np.maximum(q[lost], 2.0**-52))
-    return np.minimum(amounts, 1e140)  # so that a square is finite

@@ -17,7 +17,7 @@ from actkit.copulas.base import Copula
 from actkit.copulas.likelihood import FAMILIES, Coordinates, rank_influences, ranks, split
 from actkit.copulas.reading import doubts_about_ties, read_censored, read_columns, read_margins
 from actkit.distributions import Distribution
-from actkit.doubts import Doubt, warn
+from actkit.doubts import Doubt, about, warn
 from actkit.fitting import Fit, Result, Surface, fit_quietly, maximise, positive_inverse
 from actkit.storage import ROWS
 
@@ -102,7 +102,7 @@ def _estimate(coordinates: Coordinates, rows: _Rows) -> "CopulaFit":
     notes = doubts_about_ties(rows.values, rows.censored, coordinates.columns)
     notes += _doubts_about_limits(coordinates, top.point)
     for column, margin in zip(coordinates.columns, margins, strict=False):
-        notes += [Doubt(note.code, f"For the margin of {column}: {note}") for note in margin.notes]
+        notes += about(f"The margin of {column}", margin.notes)
     if not top.converged:
         sentence = "The search did not reach a maximum, so do not rely on the estimates."
         notes.append(Doubt("not_converged", f"{sentence} Try another family."))

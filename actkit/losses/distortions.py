@@ -32,7 +32,8 @@ def distorted_mean(loss: Distribution, log_g: Function) -> float:
         low = loss._quantile(np.array([1e-17]))[0]
     # S(x) is flat between the points of a grid or a sample, so that part is a plain sum.
     steps = np.unique(np.clip(np.append(tail.jumps, low), low, high))
-    areas = np.diff(steps) * np.exp(log_g(tail.logsf((steps[:-1] + steps[1:]) / 2)))
+    middles = (steps[:-1] + steps[1:]) / 2
+    areas = np.diff(steps) * np.exp(log_g(tail.logsf(middles))) if middles.size else middles
     rest = _area_above(steps[-1], loss, lambda x: log_g(tail.logsf(x))) if steps[-1] < high else 0.0
     area = areas.sum() + rest
     if isinstance(loss, SimulatedDistribution):

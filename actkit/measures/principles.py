@@ -20,7 +20,7 @@ from actkit import arguments
 from actkit.arguments import Floats
 from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.distributions.base import require_distribution
-from actkit.doubts import warn
+from actkit.doubts import inherited, warn
 from actkit.losses import LossTable
 from actkit.losses.distortions import distorted_mean, few_scenario_doubts
 from actkit.measures.functions import in_logs, on_arrays
@@ -145,7 +145,10 @@ def tvar(loss: Loss, level: float) -> float:
 
 
 def _read(loss: Loss) -> Distribution:
-    return require_distribution("loss", loss.total() if isinstance(loss, LossTable) else loss)
+    x = require_distribution("loss", loss.total() if isinstance(loss, LossTable) else loss)
+    if isinstance(x, SimulatedDistribution):  # a sample's measures are finite, whatever its model
+        warn(*(note for note in inherited(x) if note.code == "infinite_mean"))
+    return x
 
 
 @np.errstate(all="ignore")

@@ -7,6 +7,7 @@ import numpy as np
 from actkit.distributions import Distribution
 from actkit.distributions.formulas import Function
 from actkit.doubts import Doubt, warn
+from actkit.losses.far_tail import far_tail
 
 _REMOTE = 1e-14
 
@@ -43,10 +44,11 @@ def indifference(loss: Distribution, u: Function, wealth: float, buyer: bool) ->
             "with ak.Coverage(limit=...).per_loss(loss)."
         )
     if high == math.inf:
-        # The terms of a finite expectation die away along the tail.
-        q = np.array([1e-6, 1e-9, 1e-12])
-        terms = q * np.abs(u(wealth - loss._isf(q)) - now)
-        if not terms[2] < terms[1] * (1 - 1e-6) or target < -1e200:
+        # The terms of a finite expectation die away along the tail, as far as floats can follow it.
+        x = loss._isf(np.array([0.5]))[0] + spread * 1.2 ** np.arange(1000)
+        terms = far_tail(loss).logsf(x) + np.log(np.abs(u(wealth - x) - now))
+        terms = terms[np.isfinite(terms)]
+        if terms.size < 2 or terms[-1] > terms[-2] - 1e-9 or target < -1e200:
             return math.inf
         if abs(expected(wealth, loss._isf(np.array([_REMOTE]))[0])) > 1e-3 * abs(target):
             sentence = (

@@ -8,6 +8,7 @@ from scipy import special
 
 import actkit as ak
 from actkit.capital import combine
+from actkit.capital.inversion import loss_at
 from actkit.copulas import Clayton, Frank, Gumbel, Normal, StudentT
 from actkit.reinsurance import ExcessOfLoss, cede
 from tests.doubting import doubted
@@ -201,3 +202,29 @@ def test_default_shares_are_within_one_percent_and_their_errors_are_honest(lines
     print(f"{copula} worst {abs(misses).max():.4f} rms {misses.std():.4f} honesty {ratio:.2f}")
     assert abs(misses).max() < 0.01
     assert 0.6 < ratio < 1.5
+
+
+@pytest.mark.parametrize(
+    "risk",
+    [
+        ak.Pareto(1.5, 1),
+        ak.Gamma(0.3, 1),
+        ak.Poisson(40),
+        ak.Coverage(1, 5, franchise=True).per_loss(ak.Exponential(2)),
+    ],
+    ids=str,
+)
+def test_the_table_of_quantiles_is_accurate_and_keeps_atoms(risk):
+    q = np.random.default_rng(1).random(5000) ** 4
+    assert loss_at(risk, q) == pytest.approx(risk.isf(q), rel=1e-4, abs=0)
+
+
+def test_a_table_simulated_from_an_infinite_mean_stays_doubted():
+    with doubted(among_others=True):
+        endless = ak.aggregate.simulate(ak.Poisson(3), ak.Pareto(0.8, 1), 2000, rng=1)
+    with doubted("infinite_mean"):
+        company = combine({"a": endless, "b": simulated(n=2000)}, rng=1)
+    with doubted("infinite_mean", among_others=True):
+        _ = cede(company.losses, ExcessOfLoss(10)).layers
+    with doubted("infinite_mean"):
+        ak.measures.expected_value(company.total, 0.1)

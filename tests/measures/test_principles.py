@@ -145,3 +145,12 @@ def test_a_users_wang_transform_agrees():
 def test_what_is_no_distortion_is_refused(g):
     with pytest.raises(ValueError, match=r"distortion|function"):
         distortion(YEAR, g)
+
+
+def test_a_mild_lognormal_tail_still_has_no_exponential_utility():
+    assert utility_premium(ak.Lognormal(0, 0.3), lambda w: -np.exp(-w / 10), 0) == math.inf
+
+
+def test_a_credit_book():
+    book = ak.vasicek.Portfolio(0.02, 0.5, [1000] * 200, 0.15)
+    assert wang(book.large_portfolio(), 0) == pytest.approx(2000) == wang(book.exact(), 0)
