@@ -117,7 +117,7 @@ class Company(display.Shown):
         return joined_table(self._tables, self._years, apart=self._how != "as observed")
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> tuple[Any, ...]:
         """Doubts about the company; empty when there are none."""
         endless = [
             Doubt(
@@ -191,7 +191,7 @@ class Company(display.Shown):
             )
         keys, risks, years = alone, list(self._risks.values()), self._years
         if method == "marginal" and len(risks) > 1:
-            others = [
+            others: list[Any] = [
                 years.without(i) if years else IndependentSum(risks[:i] + risks[i + 1 :])
                 for i in range(len(risks))
             ]
@@ -202,7 +202,7 @@ class Company(display.Shown):
         if years is None:
             return whole * keys / key_sum, None
 
-        def excess(values: Floats, loss: Distribution) -> Floats:
+        def excess(values: Floats, loss: Distribution) -> Any:
             return np.maximum(values - loss.quantile(p), 0) / (1 - p)
 
         moves = excess(self.total.values, self.total)

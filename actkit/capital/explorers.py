@@ -10,7 +10,7 @@ from actkit.capital.company import combine
 from actkit.copulas.likelihood import FAMILIES
 from actkit.distributions import Lognormal, Pareto
 from actkit.doubts import collect_doubts
-from actkit.ui.controls import Choice, Slider
+from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, INK, ORANGE, finish
 
@@ -20,7 +20,7 @@ YEARS = 8000
 def explore() -> Explorer:
     """Join three simulated lines of mean 100 by a copula, and share out their TVaR."""
     names = {"Gumbel": "Gumbel", "Normal": "Normal", "t, with 4 degrees of freedom": "StudentT"}
-    controls = {
+    controls: dict[str, Control] = {
         "family": Choice("Copula", names | {"Clayton": "Clayton", "Frank": "Frank"}),
         "tau": Slider("Kendall's tau", np.arange(10) / 10, 0.3, ".1f"),
         "alpha": Slider("Tail index of fire", [1.5, 2, 2.5, 3, 4, 6], 4),

@@ -103,7 +103,7 @@ def _in_order(risks: list[Any], orders: list[Any], sampling: Any) -> Years:
 
 @np.errstate(all="ignore")
 def _drawn(named: dict[Any, Distribution], copula: Copula | None, n: int, rng: Any) -> Years:
-    risks = list(named.values())
+    risks: list[Any] = list(named.values())
     # A line with a longer tail starts more of the years.
     var = np.array([risk._isf(np.array([0.01]))[0] for risk in risks])
     excess = np.array(

@@ -219,7 +219,7 @@ class CopulaFit(Result):
 
         def loglik(points: Floats) -> Floats:
             inside = ((points >= surface.lower) & (points <= surface.upper)).all(axis=1)
-            each = zip(points, inside, strict=True)
+            each = zip(points, np.atleast_1d(inside), strict=True)
             return np.array([likelihood(point) if ok else -np.inf for point, ok in each])
 
         def log_prior(points: Floats) -> Floats:

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from actkit.arguments import Floats
-from actkit.copulas.archimedean import Clayton, Frank, Gumbel
+from actkit.copulas.archimedean import Clayton, Gumbel
 from actkit.copulas.base import Copula
 from actkit.copulas.elliptical import Normal, StudentT
+from actkit.copulas.frank import Frank
 
 FAMILIES = {family.__name__: family for family in (Normal, StudentT, Gumbel, Clayton, Frank)}
 _STEP = 1e-4

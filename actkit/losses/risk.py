@@ -43,8 +43,8 @@ def risk_table(
         unbounded = p[table["VaR_upper"] == math.inf]
         if unbounded.size:
             sentence = (
-                f"{loss.n:,} scenarios are too few to bound VaR at the level {unbounded[0]:g}. "
-                f"Simulate at least {round(10 / (1 - unbounded.max())):,}."
+                f"{loss.n:,} scenarios are too few to give VaR at the level {unbounded[0]:g} an "
+                f"upper bound. Simulate at least {round(10 / (1 - unbounded.max())):,}."
             )
             doubts = [Doubt("few_scenarios", sentence)]
         doubts += [note for note in inherited(loss) if note.code == "infinite_mean"]

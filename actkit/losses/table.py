@@ -59,7 +59,7 @@ class LossTable(display.Shown):
             "Number the scenarios from 0 (for years, subtract the first), or raise n_scenarios.",
         )
         arguments.refuse_rows(
-            "amount", frame, amount < 0, "is negative", "Net each recovery against its loss."
+            "amount", frame, amount < 0, "is negative", "Subtract each recovery from its loss."
         )
         names = {arguments.find_column(frame.columns, name): name for name in (*given, *_LABELS)}
         names.pop(None, None)

@@ -10,7 +10,7 @@ from actkit.display import readable
 from actkit.distributions import Pareto
 from actkit.losses import Coverage
 from actkit.measures.principles import distortion
-from actkit.ui.controls import Choice, Slider
+from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, ORANGE, finish
 
@@ -21,7 +21,7 @@ KINDS = ("Wang", "Proportional hazard", "TVaR")
 
 def explore() -> Explorer:
     """Price the layers of a Pareto loss with a mean of 10, by three distortions."""
-    controls = {
+    controls: dict[str, Control] = {
         "kind": Choice("Distortion", KINDS),
         "strength": Slider("Strength", np.arange(20) / 20, 0.5, ".2f"),
         "alpha": Slider("Tail index", [1.2, 1.5, 2, 2.5, 3, 4, 6], 2.5),

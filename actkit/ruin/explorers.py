@@ -11,7 +11,7 @@ from actkit.display import readable
 from actkit.distributions import Distribution, Exponential, Gamma, Lognormal, Pareto
 from actkit.doubts import collect_doubts
 from actkit.ruin.surplus import adjustment_coefficient, after_reinsurance, paths, probability
-from actkit.ui.controls import Choice, Slider
+from actkit.ui.controls import Choice, Control, Slider
 from actkit.ui.explorer import Explorer, Scene
 from actkit.ui.style import BLUE, GREY, INK, ORANGE, RED, finish
 
@@ -27,7 +27,7 @@ RATE, YEARS, PATHS, REINSURER_LOADING = 10, 10, 20, 0.4
 def explore() -> Explorer:
     """Follow an insurer with ten claims a year, of mean 1. The reinsurer's loading is 40%."""
     retentions = {"No reinsurance": math.inf} | {f"{m:g}": m for m in (20, 10, 5, 2, 1, 0.5)}
-    controls = {
+    controls: dict[str, Control] = {
         "size": Choice("Claim size", SIZES),
         "loading": Slider("Loading", [0, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4], 0.2, ".0%"),
         "capital": Slider("Capital", [0, 2, 5, 10, 15, 20, 30, 40, 50], 5),

@@ -111,7 +111,7 @@ def for_ever(size: Distribution, loading: float, adjustment: float, capitals: Fl
 
 def _average_stop_loss(size: Distribution, step: float, cells: int) -> Floats:
     """Average E[(X - y)+] over each cell by Simpson's rule."""
-    heights = size._stop_loss(step / 2 * np.arange(2 * cells + 1))
+    heights = size._stop_loss(np.linspace(0.0, step * cells, 2 * cells + 1))
     averages = (heights[:-1:2] + 4 * heights[1::2] + heights[2::2]) / 6
     # The first cell may be far wider than a claim, so it is cut into ever smaller pieces.
     edges = np.append(0, step * np.geomspace(1e-15, 1, 300))

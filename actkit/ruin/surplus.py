@@ -196,6 +196,10 @@ def _root(size: Distribution, loading: float) -> tuple[float, bool]:
     if high == 0 or not math.isfinite(gap(1e-12 * high)):
         return 0.0, False
     while high - low > 1e-11 * high:
+        if low and 0 < gap(high) < math.inf:
+            from scipy.optimize import brentq
+
+            return brentq(gap, low, high, xtol=1e-12 * low), True
         middle = (low + high) / 2
         low, high = (middle, high) if gap(middle) <= 0 else (low, middle)
     return low, math.isfinite(gap(high))

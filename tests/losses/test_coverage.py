@@ -6,6 +6,7 @@ from pytest import approx
 from scipy.integrate import quad
 
 import actkit as ak
+from tests.doubting import doubted
 
 
 def test_pareto_excess_is_again_pareto():
@@ -93,6 +94,6 @@ def test_bad_terms(make, words):
 
 
 def test_inflation_in_percent_is_doubted():
-    with pytest.warns(ak.DoubtWarning, match="For 5%, write 0.05"):
+    with doubted("inflation"):
         ak.Coverage(500, inflation=5)
     assert ak.Coverage(500, inflation=0.05).pay(1000) == 550

@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 import actkit as ak
+from tests.doubting import doubted
 
 FRAME = pd.DataFrame(
     {
@@ -49,7 +50,7 @@ def test_risk_table_of_a_simulation_brackets_the_truth():
 
 
 def test_risk_table_says_when_it_is_doubtful():
-    with pytest.warns(ak.DoubtWarning, match="too few to bound VaR"):
+    with doubted("few_scenarios"):
         ak.risk_table(ak.LossTable(FRAME, 20), 0.99)
-    with pytest.warns(ak.DoubtWarning, match="infinite mean"):
+    with doubted("infinite_mean"):
         ak.risk_table(ak.Pareto(0.9, 1))
