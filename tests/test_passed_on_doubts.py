@@ -73,6 +73,7 @@ FROM_DISTRIBUTIONS = {
     "compound of a mixture": lambda p: ak.compound(
         ak.Poisson(2), ak.Mixture([p.size(), p.size()], [0.5, 0.5])
     ),
+    "panjer": lambda p: ak.aggregate.panjer(ak.Poisson(2), p.size(), step=10),
     "sum": lambda p: p.size() + p.year(),
     "multiple": lambda p: 2 * p.year(),
     "independent sum": lambda p: ak.moments.IndependentSum([p.size(), p.size()]),

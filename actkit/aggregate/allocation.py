@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from actkit import arguments
+from actkit.aggregate._grid.merging import ClaimCells, merged_bands
 from actkit.aggregate._grid.transform import Band, Circle, claim_tail
 from actkit.aggregate.model import Term, count_table, log_pgf
 from actkit.aggregate.sums import SumOnGrid
@@ -38,7 +39,8 @@ def tvar_shares(total: IndependentSum, p: float) -> Floats:
         return np.array([n * risk.support[1] for risk, n in total._parts()])
     if p == 0 or grid._is_zero:
         return np.array([n * risk.mean() for risk, n in total._parts()])
-    shares, tvar = _of_terms(grid, p), grid.tvar(p)
+    var, tvar = grid.quantile(p), grid.tvar(p)
+    shares = _of_terms(grid, var, tvar, 1 - p)
     if math.isfinite(tvar):
         if abs(shares.sum() - tvar) > 1e-4 * tvar:
             sentence = (
@@ -51,35 +53,42 @@ def tvar_shares(total: IndependentSum, p: float) -> Floats:
     return np.array([part.offset + own.sum() for part, own in zip(grid.parts, each, strict=True)])
 
 
-def _of_terms(grid: SumOnGrid, p: float) -> Floats:
-    var, q = grid.quantile(p), 1 - p
+def _of_terms(grid: SumOnGrid, var: float, tvar: float, q: float) -> Floats:
+    """Use wide cells if their shares add up to the TVaR, and otherwise the grid's own cells."""
     for band in grid._planner.bands():
         if band.end > var:
             break
     band = Band(band.step, band.first, max(math.ceil(var / band.step) - band.first, 0) + 16)
+    for merged in merged_bands(grid._planner, band) if math.isfinite(tvar) else ():
+        shares = _on_band(grid._terms, list(merged.claims()), merged.band, q)
+        if math.isclose(shares.sum(), tvar, rel_tol=3e-6):
+            return shares
+    claims = [ClaimCells(claim_tail(claim, band.step, band.size)) for _, claim in grid._terms]
+    return _on_band(grid._terms, claims, band, q)
+
+
+def _on_band(terms: list[Term], claims: list[ClaimCells], band: Band, q: float) -> Floats:
     circle = Circle(band)
-    tails = [claim_tail(claim, band.step, band.size) for _, claim in grid._terms]
-    claims = [circle.less_one(tail) for tail in tails]
-    logs = circle.log_total(grid._terms, claims)
+    each = [claim.less_one(circle) for claim in claims]
+    logs = circle.log_total(terms, each)
     above = np.append(1.0, circle.tail(logs))  # from the point before the band
-    k = int(np.count_nonzero(above[1:-1] > q))
+    k = int(np.argmax(np.append(above[1:-1], 0.0) <= q))
     at_var = np.clip((q - above[k + 1]) / max(above[k] - above[k + 1], 1e-300), 0.0, 1.0)
 
-    def share(term: Term, tail: Floats, w: NDArray) -> float:
+    def share(term: Term, claim: ClaimCells, w: NDArray) -> float:
         mean = term.count.mean() * term.claim.mean()
+        unit = min(mean, band.end)  # any size will do, if the mean is infinite
         # A claim beyond the band takes the total past VaR, so it has no part in E[X; S <= v].
-        masses = -np.diff(tail if tail.size == band.size else np.append(tail, 0.0), prepend=1.0)
-        weighted = circle.series(band.step * np.arange(masses.size) * masses)
+        masses = -np.diff(np.append(claim.tail, 0.0), prepend=1.0)[: band.size]
+        weighted = circle.series(np.arange(masses.size) * masses)
+        weighted += claim.before / (1 + circle.z_less_one)
         with np.errstate(all="ignore"):
             others = logs - log_pgf(term.count, w) + _log_pgf_slope(term.count, w)
-            beyond = np.append(1.0, circle.tail(others + np.log(weighted / unit(mean))))
-        below = unit(mean) * (1 - beyond[k + 1] - at_var * (beyond[k] - beyond[k + 1]))
+            beyond = np.append(1.0, circle.tail(others + np.log(weighted * (band.step / unit))))
+        below = unit * (1 - beyond[k + 1] - at_var * (beyond[k] - beyond[k + 1]))
         return (mean - below) / q
 
-    def unit(mean: float) -> float:
-        return min(mean, band.end)
-
-    return np.array([share(*own) for own in zip(grid._terms, tails, claims, strict=True)])
+    return np.array([share(*own) for own in zip(terms, claims, each, strict=True)])
 
 
 def _log_pgf_slope(count: Distribution, w: NDArray) -> NDArray:

@@ -42,8 +42,8 @@ def limit_doubts(claims: pd.DataFrame, restated: bool) -> list[Doubt]:
     if partly := (claims["censored"] & (claims["amount"] < 0.999 * claims["limit"])).sum():
         sentence = (
             f"In {partly:,} events only some claims reached their limits. Next year's events are "
-            "capped at the sum of their limits, so the largest are too high. Without events=, "
-            "each claim is capped at its own."
+            "capped at the sum of their limits, so the largest events are too high. If you leave "
+            "out events=, each claim is capped at its own limit."
         )
         return [Doubt("limit_within_event", sentence)]
     # Restating scatters a pile at a limit, so that no later fit could notice it.

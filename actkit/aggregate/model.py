@@ -38,8 +38,8 @@ def check_severity(severity: Any) -> None:
     require_distribution("severity", severity)
     if severity.support[0] < 0 and (negative := severity.cdf(-1e-300)) > 1e-18:
         raise ValueError(
-            f"severity must not be negative, but {severity!r} is with probability {negative:.2g}. "
-            "To count those claims as zero, pass Coverage().per_loss(severity)."
+            f"severity must not be negative, but {severity!r} is negative with probability "
+            f"{negative:.2g}. To count those claims as zero, pass ak.Coverage().per_loss(severity)."
         )
 
 

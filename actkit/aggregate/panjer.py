@@ -17,7 +17,7 @@ from actkit.arguments import Floats
 from actkit.distributions import Distribution, GridDistribution, ZeroModified
 from actkit.distributions.base import require_distribution
 from actkit.distributions.discrete import Count
-from actkit.doubts import Doubt, warn
+from actkit.doubts import Doubt, inherited, warn
 
 MOST_POINTS = 2**16  # the work grows as the square of the points
 
@@ -83,7 +83,7 @@ def panjer(
     g[-1] += left if left > 1e-10 else 0.0
     notes = _doubts(count, severity, GridDistribution(step, g), left)
     warn(*notes)
-    return GridDistribution(step, g, notes)
+    return GridDistribution(step, g, (*notes, *inherited(count, severity)))
 
 
 def _probabilities(count: Count, f: Floats) -> Floats:
@@ -113,8 +113,8 @@ def _doubts(count: Count, claim: Distribution, total: GridDistribution, left: fl
     if left > 1e-6 or total.mean() < 0.999 * mean or total.std() < 0.99 * std:
         sentence = (
             f"The grid ends at {total.points[-1]:,.6g}, with probability {left:.2g} beyond it. "
-            "Quantiles below that end hold, but moments and TVaR are too low. Widen the step, "
-            "limit the claims, or use ak.compound."
+            "Quantiles below that amount are right, but the moments and TVaR are too low. Use a "
+            "larger step, put a limit on the claims, or use ak.compound."
         )
         return [Doubt("short_grid", sentence)]
     if total.std() > 1.01 * std + 1e-6 * mean:

@@ -11,12 +11,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from actkit.aggregate._grid import window
+from actkit import arguments
 from actkit.aggregate._grid.audit import Audit
 from actkit.aggregate.model import Term
 from actkit.aggregate.total import CompoundDistribution, Total
-from actkit.arguments import Floats
 from actkit.distributions import Binomial, Distribution, SimulatedDistribution
 from actkit.distributions.base import elementwise
 from actkit.distributions.continuous import Continuous
@@ -58,11 +58,29 @@ class SumOnGrid(Total):
         inherited = (note for risk in self._given for note in getattr(risk, "notes", ()))
         return tuple(dict.fromkeys([*self._grid.audit.notes, *inherited]))
 
-    def _without_the_grid(self, levels: Floats) -> list[window.Risk]:
-        for risk in self._given:  # the grid is exact, but a simulation among the risks is not
-            if isinstance(risk, SimulatedDistribution):
-                warn(*risk._level_doubts(1 - levels))
-        return super()._without_the_grid(levels)
+    # The grid is exact, but a simulation among the risks is not, so its doubts are passed on.
+
+    @property
+    def _simulated(self) -> list[SimulatedDistribution]:
+        return [risk for risk in self._given if isinstance(risk, SimulatedDistribution)]
+
+    def quantile(self, p: ArrayLike) -> Any:
+        for risk in self._simulated:
+            warn(*risk._level_doubts(1 - arguments.probabilities("p", p)))
+        return super().quantile(p)
+
+    def isf(self, q: ArrayLike) -> Any:
+        for risk in self._simulated:
+            warn(*risk._level_doubts(arguments.probabilities("q", q)))
+        return super().isf(q)
+
+    def tvar(self, p: ArrayLike) -> Any:
+        warn(*(doubt for risk in self._simulated for doubt in risk._tail_doubts(p)))
+        return super().tvar(p)
+
+    def cte(self, p: ArrayLike) -> Any:
+        warn(*(doubt for risk in self._simulated for doubt in risk._tail_doubts(p)))
+        return super().cte(p)
 
 
 def _plain_risks(risk: Distribution) -> list[Distribution]:

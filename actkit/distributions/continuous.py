@@ -99,7 +99,7 @@ class Continuous(Distribution):
             if usable.size < terms.size:
                 return math.inf
             sentence = f"This expectation of {self!r} depends on events rarer than 1e-300"
-            warn(Doubt("beyond_reach", f"{sentence}, so the value is too small."))
+            warn(Doubt("beyond_reach", f"{sentence}, so the computed value is too small."))
         return float(probability * total)
 
 

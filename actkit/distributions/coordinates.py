@@ -22,7 +22,7 @@ class Limit(NamedTuple):
 
 
 COLLAPSE = Limit(
-    "its spread shrinks to nothing on a few values, where the likelihood has no upper limit",
+    "its spread falls to zero around a few values, where the likelihood has no upper limit",
     degenerate=True,
 )
 

@@ -138,8 +138,8 @@ class Family(Continuous, Inverted):
         if x[0] * max(density, slope) > 1e-4 and not abs(density - slope) < 1e-3 * density:
             raise ValueError(
                 f"The formulas of {self!r} disagree: at {x[0]:.4g} log_density gives a density of "
-                f"{density:.6g}, but log_survival falls at {slope:.6g}. Check both, constants "
-                "included."
+                f"{density:.6g}, but log_survival implies a density of {slope:.6g}. Check both "
+                "formulas, including their constants."
             )
 
     def _inner_logpdf(self, x: Floats) -> Floats:

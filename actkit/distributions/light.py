@@ -352,7 +352,8 @@ class GammaParameters(LocationScale):
             return [a, log_theta + a if self.scale == "mean" else log_theta]
 
         vanishing = Limit(
-            "alpha runs to 0, as the data falls away faster than any gamma just above its floor"
+            "alpha runs to 0, because the density of the data falls faster than any gamma density "
+            "just above the truncation point"
         )
         axes = [Axis(-FAR - max(math.log(alpha), 0), FAR, vanishing, COLLAPSE), Axis()]
         return Coordinates(axes, [[0, 0]], predictors)

@@ -64,9 +64,10 @@ def ratios_or_relative(weights: Any, n: int) -> tuple[Sampling, list[Doubt]]:
     doubts = []
     if abs(mean - 1) > (max(4 * noise, 0.05) if n >= 30 else 0.001):
         sentence = (
-            f"weights average {mean:.3g}. They are taken as likelihood ratios, which should "
-            "average 1, and the smallest values make up the difference. If they are in proportion "
-            "to the probabilities, divide them by their sum."
+            f"The weights average {mean:.3g}, but they were read as likelihood ratios, which "
+            "should average 1. The probability of the smallest values was changed so that the "
+            "probabilities add up to 1. If the weights are proportional to the probabilities, "
+            "divide them by their sum."
         )
         doubts.append(Doubt("weights_not_ratios", sentence))
     return Sampling(read_only(given)), doubts
@@ -88,14 +89,15 @@ def doubt_tail(
         by_stratum = np.bincount(sampling.strata, parts)
         if by_stratum[: math.ceil(by_stratum.size / 100)].sum() > _DEEP * parts.sum():
             sentence = (
-                f"TVaR and CTE at {level:g} rest on losses too rare for any simulation to reach, "
-                "so they are too low, and may be infinite. Put a limit on each loss."
+                f"TVaR and CTE at {level:g} depend on losses that are too rare to simulate. The "
+                "figures are too low, and the true values may be infinite. Put a limit on each "
+                "loss."
             )
             return [Doubt("few_scenarios", sentence)]
     if precise:
         return []
     k = round(_effective_number(weights))
-    why = f"the tail beyond VaR holds in effect {f'only {k}' if k else 'none'}"
+    why = f"the effective number of scenarios above VaR is {k}"
     if k >= _FEW:
         heavy = _heavier_than_exponential(parts, k)
         # A few dozen scenarios that missed the giants look light, so ask those below them too.
@@ -105,9 +107,9 @@ def doubt_tail(
         if not heavy:
             return []
         share = np.sort(parts)[-5:].sum() / parts.sum()
-        why = f"five of them make {share:.0%} of the excess over VaR"
+        why = f"five scenarios give {share:.0%} of the excess over VaR"
     sentence = (
-        f"TVaR and CTE at {level:g} rest on a few of the {excess.size:,} scenarios: {why}. "
+        f"TVaR and CTE at {level:g} depend on a few of the {excess.size:,} scenarios: {why}. "
         f"Such a figure is usually too low, and so is its standard error. {cure}"
     )
     return [Doubt("few_scenarios", sentence)]

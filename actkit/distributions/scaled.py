@@ -42,6 +42,11 @@ class Linear(Distribution):
         """Doubts about the result; empty when there are none."""
         return getattr(self._loss, "notes", ())
 
+    @property
+    def step(self) -> float:
+        """The distance between possible values, for a count or a grid; otherwise zero."""
+        return self._factor * getattr(self._loss, "step", isinstance(self._loss, Count))
+
     def mean(self) -> float:
         return self._forward(self._loss.mean())
 

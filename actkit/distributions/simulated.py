@@ -28,7 +28,7 @@ class SimulatedDistribution(Atoms):
     `weights` are probabilities (they add up to 1), frequencies, or the likelihood ratios of
     importance sampling (they average about 1). Ratios are not rescaled: S(x) is the sum of weights
     above x, over n, and the smallest values take up the rest. `pmf` gives the probability of x,
-    and `pdf` the height of a histogram. `tvar` and `cte` raise a doubt if they rest on a few
+    and `pdf` the height of a histogram. `tvar` and `cte` raise a doubt if they depend on a few
     scenarios, and `quantile` if the level lies beyond them all.
 
     >>> SimulatedDistribution([0, 0, 10, 30]).quantile([0.5, 0.75]).tolist()
@@ -174,8 +174,8 @@ class SimulatedDistribution(Atoms):
         if self.n * q > weight * (1 - 1e-9) or (self._values == self._values[worst]).sum() > 1:
             return []
         sentence = (
-            f"{self.n:,} scenarios are too few for the level {1 - q:.10g}: its figures are just "
-            f"the worst of them. Fit a model and simulate at least {10 / q:,.0f}."
+            f"{self.n:,} scenarios are too few for the level {1 - q:.10g}, so the figure is "
+            f"just the largest value. Fit a model and simulate at least {10 / q:,.0f} scenarios."
         )
         return [Doubt("few_scenarios", sentence)]
 

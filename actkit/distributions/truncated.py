@@ -32,8 +32,8 @@ class Truncated(Inverted):
     def __post_init__(self) -> None:
         if not self.probability > 0:
             raise ValueError(
-                f"{self.whole!r} is never above {self.low:g} "
-                f"and at or below {self.high:g}. Move the cut into its range."
+                f"{self.whole!r} has no values between {self.low:g} and {self.high:g}. Choose a "
+                "threshold inside its range."
             )
 
     @cached_property

@@ -78,11 +78,6 @@ class IndependentSum(display.Shown, Linear):
         return self._loss.notes
 
     @property
-    def step(self) -> float:
-        """The finest distance between the grid's points. In a heavy tail they spread out."""
-        return self._loss.step
-
-    @property
     def points(self) -> Floats:
         """The amounts on the grid. The last one stands for everything beyond the grid."""
         return self._loss.points + self._shift

@@ -14,6 +14,7 @@ import actkit as ak
 from actkit.aggregate.collective import discretise, total_probabilities
 from actkit.distributions.continuous import Continuous
 from actkit.doubts import codes, collect_doubts
+from tests.doubting import doubted
 
 LEVELS = np.array([0.05, 0.5, 0.9, 0.99, 0.9999, 1 - 1e-7])
 GAMMA = ak.Gamma(2, 500)
@@ -116,7 +117,7 @@ def test_own_grid_matches_the_gamma_series(count, gamma):
 
 @pytest.mark.parametrize("mu", [0.01, 10, 1e3, 1e6])
 def test_infinite_mean_has_right_quantiles_and_says_so(mu):
-    with pytest.warns(ak.DoubtWarning, match="infinite mean"):
+    with doubted("infinite_mean"):
         year = ak.compound(ak.Poisson(mu), Levy())
     n, chances = counts_of(ak.Poisson(mu))
     assert_quantiles(
@@ -169,16 +170,16 @@ def test_unit_claims_neither_wrap_round_nor_underflow(mu):
 def test_a_grid_too_short_names_the_cause():
     with pytest.raises(ValueError, match="size=64 points of step 1 end at 63.*Raise size or step"):
         ak.compound(ak.Poisson(100), ak.SimulatedDistribution([1]), step=1, size=64)
-    with pytest.warns(ak.DoubtWarning, match="too short"):
+    with doubted("short_grid"):
         year = ak.compound(ak.Poisson(100), ak.SimulatedDistribution([1]), step=1, size=132)
     assert year.cdf(np.arange(131)) == pytest.approx(stats.poisson.cdf(range(131), 100), abs=1e-9)
     assert year.tvar(0.9) == pytest.approx(ak.Poisson(100).tvar(0.9))
-    assert "too short" in repr(year) and "too short" in year._repr_html_()
+    assert year.notes[0][:20] in repr(year) and year.notes[0][:20] in year._repr_html_()
 
 
 @pytest.mark.parametrize("severity", [GAMMA, ak.Pareto(1.5, 500)], ids=repr)
 def test_a_grid_too_coarse_says_so(severity):
-    with pytest.warns(ak.DoubtWarning, match="too coarse"):
+    with doubted("coarse_grid"):
         assert ak.compound(ak.Poisson(10), severity, step=5000).notes
 
 
@@ -191,7 +192,7 @@ def test_size_alone_gives_that_many_even_points():
 
 def test_a_level_beyond_the_grid_says_so():
     year = ak.compound(ak.Poisson(10), ak.Pareto(1.5, 1))
-    with pytest.warns(ak.DoubtWarning, match="rough guide"):
+    with doubted("beyond_grid"):
         year.isf(1e-14)
     assert year.quantile(1) == year.isf(0) == math.inf
 
@@ -320,6 +321,19 @@ def test_the_textbook_transform_matches_panjer():
     assert total_probabilities(ak.Poisson(10), f) == pytest.approx(expected, abs=1e-15)
     year = ak.compound(ak.Poisson(10), GAMMA, step=100, size=1024)
     assert year.probabilities == pytest.approx(expected, abs=1e-14)
+
+
+@pytest.mark.parametrize(
+    "count",
+    [ak.Poisson(0.02), ak.Poisson(60), ak.NegativeBinomial(8, 0.7), ak.Binomial(12, 0.9)],
+    ids=repr,
+)
+@pytest.mark.parametrize("severity", [GAMMA, ak.Pareto(1.2, 800)], ids=repr)
+def test_the_code_that_runs_matches_the_reference(count, severity):
+    claim = ak.Coverage(100, 5000).per_loss(severity)
+    reference = total_probabilities(count, discretise(claim, 20, 2**16))
+    year = ak.compound(count, claim, step=20)  # with no size, it does not use the reference
+    assert year.pmf(20 * np.arange(2**16)) == pytest.approx(reference, abs=1e-11)
 
 
 def random_model(rng):

@@ -130,6 +130,25 @@ def test_atoms_and_ties_match_a_list_of_all_outcomes(p):
     assert tvar_shares(total, p) == approx(expected, abs=1e-6)
 
 
+def test_shares_among_many_claims_match_the_gamma_series():
+    total = ak.compound(ak.Poisson(2000), GAMMA) + ak.Gamma(3000, 500) + ak.Gamma(0.01, 500)
+    n = np.arange(1500, 2500)
+    shapes = np.array([2 * n, np.full(n.size, 3000), np.full(n.size, 0.01)])
+    above = stats.poisson.pmf(n, 2000) * special.gammaincc(
+        shapes.sum(axis=0) + 1, total.quantile(0.99) / 500
+    )
+    assert tvar_shares(total, 0.99) == approx(
+        total.tvar(0.99) * (shapes @ above) / (shapes @ above).sum(), rel=1e-4
+    )
+
+
+def test_the_grid_agrees_with_the_product_of_the_mgfs():
+    risks = [GAMMA, ak.Binomial(900, 0.3), ak.compound(ak.Poisson(2), ak.Weibull(2, 300))]
+    total = IndependentSum(risks, [3, 1, 2])
+    for t in (-1e-3, 3e-4):
+        assert np.exp(t * total.points) @ total.probabilities == approx(total.mgf(t), rel=1e-5)
+
+
 def test_counts_add_exactly():
     total = ak.Poisson(1e6) + ak.Poisson(3)
     assert (
@@ -181,6 +200,8 @@ def test_the_doubts_of_the_parts_are_passed_on():
     few = ak.SimulatedDistribution(GAMMA.sample(100, rng=1))
     with doubted("few_scenarios"):
         (few + GAMMA).quantile(0.9999)
+    with doubted("few_scenarios"):
+        (few + GAMMA).tvar(0.98)
     with doubted("beyond_grid"):
         (ak.Pareto(1.5, 1) + GAMMA).isf(1e-15)
 

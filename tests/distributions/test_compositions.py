@@ -77,7 +77,7 @@ def composed(rng, unit, depth, first=plain):
     try:
         return makers[rng.integers(len(makers))]()
     except ValueError as error:
-        assert "Move the cut" in str(error) or "Lower the deductible" in str(error)
+        assert "Choose a threshold" in str(error) or "Lower the deductible" in str(error)
         return loss
 
 

@@ -9,6 +9,7 @@ import pytest
 from pytest import approx
 
 import actkit as ak
+from tests.doubting import doubted
 
 FAMILIES = [
     ak.Exponential(500),
@@ -146,7 +147,7 @@ def test_a_moment_that_barely_converges():
 def test_var_tvar_and_cte_differ_at_an_atom():
     loss = ak.SimulatedDistribution([0] * 90 + [100] * 8 + [200] * 2)
     assert loss.quantile([0.9, 0.95, 0.98]).tolist() == [0, 100, 100]
-    with pytest.warns(ak.DoubtWarning, match="rest on a few"):
+    with doubted("few_scenarios"):
         assert (loss.tvar(0.95), loss.cte(0.95), loss.cte(0.99)) == approx((140, 200, 200))
 
 
@@ -162,7 +163,7 @@ def test_var_tvar_and_cte_differ_at_an_atom():
         (lambda: ak.GEV(0, 1, 0).moment(0.5), "can be negative"),
         (lambda: ak.Mixture([ak.Poisson(1)] * 2, [0.5, 0.6]), "add up to 1, not 1.1"),
         (lambda: ak.Mixture([ak.Gamma], [1]), "not the family Gamma"),
-        (lambda: ak.Spliced(ak.Gamma(2, 1), ak.GPD(1, -1), 5, 0.9), "is never above 5"),
+        (lambda: ak.Spliced(ak.Gamma(2, 1), ak.GPD(1, -1), 5, 0.9), "no values between 5"),
         (lambda: ak.GridDistribution(1, [0.5, 0.4]), "add up to 1, not 0.9"),
         (lambda: ak.SimulatedDistribution([1, math.nan]), r"missing \(NaN\) in row 1"),
     ],

@@ -4,6 +4,7 @@ from pytest import approx
 
 import actkit as ak
 from actkit.doubts import codes, collect_doubts
+from tests.doubting import doubted
 
 TRUTH = ak.Exponential(1)
 
@@ -65,12 +66,12 @@ def test_likelihood_ratios_are_not_rescaled():
 
 def test_weights_of_unclear_kind_are_doubted_and_the_cure_works():
     weights = np.array([0.35, 0.1, 0.05])
-    with pytest.warns(ak.DoubtWarning, match="divide them by their sum"):
+    with doubted("weights_not_ratios"):
         ak.SimulatedDistribution([100, 200, 500], weights)
     assert ak.SimulatedDistribution([100, 200, 500], weights / weights.sum()).mean() == approx(160)
 
 
-def doubted(loss, level):
+def is_doubted(loss, level):
     with collect_doubts() as doubts:
         loss.tvar(level)
     return "few_scenarios" in codes(doubts)
@@ -90,14 +91,14 @@ def doubted(loss, level):
 )
 def test_a_tvar_that_rests_on_few_scenarios_is_doubted(loss, n, fewest, most):
     runs = (ak.SimulatedDistribution(loss.sample(n, rng=seed)) for seed in range(40))
-    assert fewest <= sum(doubted(run, 0.99) for run in runs) <= most
+    assert fewest <= sum(is_doubted(run, 0.99) for run in runs) <= most
 
 
 def test_a_quantile_beyond_the_sample_is_doubted_unless_it_is_a_limit():
     years, many = ak.SimulatedDistribution(np.arange(10)), ak.SimulatedDistribution(np.arange(100))
     paid = ak.Coverage(deductible=5).per_loss(many)
     for ask, level in [(years.quantile, 0.995), (years.tvar, 0.99), (paid.isf, 0.005)]:
-        with pytest.warns(ak.DoubtWarning, match="too few.*worst of them"):
+        with doubted("few_scenarios"):
             ask(level)
     assert many.quantile([0.99, 1]).tolist() == [98, 99]
     assert ak.SimulatedDistribution(np.minimum(many.values, 90)).quantile(0.999) == 90

@@ -8,6 +8,7 @@ import pytest
 
 import actkit as ak
 from actkit.moments import cumulants, moment_from_mgf
+from tests.doubting import doubted
 
 MGFS = [
     (ak.Exponential(3e9), lambda t: 1 / (1 - 3e9 * t)),
@@ -63,7 +64,7 @@ def test_a_constant_has_only_a_mean():
 
 
 def test_a_cumulant_lost_to_cancellation_says_so():
-    with pytest.warns(ak.DoubtWarning, match="Cumulant 4.*few of its digits"):
+    with doubted("lost_digits"):
         cumulants(ak.Lognormal(0, 1e-4))
 
 
