@@ -185,7 +185,7 @@ def test_a_loaded_fit_prices(tmp_path):
         now, then = again(fit_of(name), tmp_path).recorded, fit_of(name).recorded
         assert now.mean() == pytest.approx(then.mean(), rel=1e-9)
         assert layer.per_loss(now).mean() == pytest.approx(layer.per_loss(then).mean(), rel=1e-9)
-    tariff = fit_of("gamma regression")
+    tariff = fit_of("robust")
     now, then = (ak.pricing.relativities(each) for each in (again(tariff, tmp_path), tariff))
     pd.testing.assert_frame_equal(now, then)
 
