@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from actkit.lazy import load_on_use
+from actkit.pricing.exposure_curves import MBBEFD, swiss_re_curve
 from actkit.pricing.tariff import relativities
 from actkit.pricing.terms import (
     consistency,
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from actkit.pricing.plots import plot_ab0
 
 __all__ = [
+    "MBBEFD",
+    "swiss_re_curve",
     "consistency",
     "explore_counts",
     "explore_relativities",

@@ -14,6 +14,7 @@ from actkit.distributions.base import require_distribution
 from actkit.distributions.recorded import Recorded
 from actkit.distributions.truncated import Truncated
 from actkit.doubts import Doubt, warn
+from actkit.pricing.exposure_curves import MBBEFD
 
 
 def loss_elimination_ratios(
@@ -91,6 +92,10 @@ def exposure_rate(
     (L(min(u, retention + limit)) - L(min(u, retention))) / L(u). `expected_losses` is usually its
     premium times a loss ratio. The layer's expected cost is the sum of the column `to_layer`.
 
+    For property, `loss` is an exposure curve G from `swiss_re_curve` or `MBBEFD`, and
+    `policy_limits` holds the sum insured u of each risk, or the average one of each band. The
+    share is then G((retention + limit) / u) - G(retention / u).
+
     >>> from actkit import Pareto
     >>> book = exposure_rate(Pareto(2, 1000), [1000, 4000], [50, 80], retention=1000, limit=9000)
     >>> book["to_layer"].round(2).tolist()
@@ -105,12 +110,14 @@ def exposure_rate(
     )
     cure = "Give each policy's premium times a loss ratio."
     arguments.refuse_rows("expected_losses", expected, np.isinf(expected), "is infinite", cure)
-    whole = loss.limited_mean(u)
-    bad, cure = (whole == 0) | np.isinf(whole), "Give each policy a finite limit above zero."
-    arguments.refuse_rows("policy_limits", policy_limits, bad, "leaves no finite cost", cure)
+    unit = u if isinstance(loss, MBBEFD) else 1.0  # an exposure curve works in shares of u
     with np.errstate(all="ignore"):
-        share = np.maximum(loss._layer_mean(np.minimum(u, bottom), np.minimum(u, top)), 0) / whole
-    _doubt_beyond(loss, min(top, u.max()))
+        whole = loss.limited_mean(u / unit)
+        bad, cure = ~(whole > 0) | np.isinf(whole), "Give each policy a finite limit above zero."
+        arguments.refuse_rows("policy_limits", policy_limits, bad, "leaves no finite cost", cure)
+        ends = np.minimum(u, bottom) / unit, np.minimum(u, top) / unit
+        share = np.maximum(loss._layer_mean(*ends), 0) / whole
+    _doubt_beyond(loss, ends[1].max())
     labelled = [v.index for v in (policy_limits, expected_losses) if isinstance(v, pd.Series)]
     columns = {
         "policy_limit": u,
