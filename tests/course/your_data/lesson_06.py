@@ -8,7 +8,7 @@ ANSWERS = {"mine.expected_loss()": 1, "loss.quantile(0.999)": 1, "loss.tvar(0.99
 
 
 def book(rng, scale):
-    table = pd.DataFrame({"Balance": rng.lognormal(9, 1, 60).round() * scale})
+    table = pd.DataFrame({"Balance": rng.integers(1, 20, 60) * 5000 * scale})
     table["PD"] = rng.choice([0.005, 0.02, 0.06], 60)
     inputs = {"default_prob": "PD", "lgd": 0.5, "rho": 0.09}
     return {"path": table, "column": "Balance", "inputs": inputs}

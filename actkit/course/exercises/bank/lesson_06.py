@@ -648,13 +648,14 @@ def shifted_scenarios(shift: float, scenarios: int, gaps: list[float]) -> Calcul
     "06.P12",
     "What importance sampling saves",
     HARD,
-    storm=[0.005, 0.01, 0.02, 0.025, 0.04],
+    storm=[0.02, 0.025, 0.03, 0.04, 0.05],
     fails=[0.1, 0.2, 0.25, 0.3, 0.4, 0.5],
     drawn=[0.3, 0.4, 0.5, 0.6, 0.8],
 )
 def sampling_saves(storm: float, fails: float, drawn: float) -> Parts:
     q, weight = storm * fails, storm / drawn
     variance = drawn * fails * weight**2 - q**2
+    require(variance > 2e-4)
     return Parts(
         stem=f"""
             A year has a great storm with probability {storm}. An insurer fails with probability
