@@ -80,7 +80,7 @@ def _on_band(terms: list[Term], claims: list[ClaimCells], band: Band, q: float) 
         unit = min(mean, band.end)  # any size will do, if the mean is infinite
         # A claim beyond the band takes the total past VaR, so it has no part in E[X; S <= v].
         masses = -np.diff(np.append(claim.tail, 0.0), prepend=1.0)[: band.size]
-        weighted = circle.series(np.arange(masses.size) * masses)
+        weighted = circle.series(masses * np.arange(masses.size, dtype=float))
         weighted += claim.before / (1 + circle.z_less_one)
         with np.errstate(all="ignore"):
             others = logs - log_pgf(term.count, w) + _log_pgf_slope(term.count, w)

@@ -54,7 +54,7 @@ class SumOnGrid(Total):
         return self._grid.audit.of(shift=self.offset)
 
     @property
-    def _notes(self) -> Any:
+    def _notes(self) -> Any:  # type: ignore[override]
         inherited = (note for risk in self._given for note in getattr(risk, "notes", ()))
         return tuple(dict.fromkeys([*self._grid.audit.notes, *inherited]))
 

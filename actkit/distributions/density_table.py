@@ -1,7 +1,7 @@
 """A density cut into short pieces, on each of which a polynomial matches it to about 11 digits."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -15,23 +15,23 @@ _SMALLEST_LOG, _FURTHEST, _MOST_SPLITS = -650.0, 1e100, 5000
 
 
 class Tail(NamedTuple):
-    """Beyond |x| = `start` lies this `mass`, whose survival function falls as |x|^-`index`.
+    """Beyond |x| = `start` lies this `mass`, whose survival function falls as |x|^-`alpha`.
 
-    It is `settled` if the index had stopped changing, so that the tail really is such a power.
+    It is `settled` if alpha had stopped changing, so that the tail really is such a power.
     """
 
     start: float
     mass: float
-    index: float = math.inf
+    alpha: float = math.inf
     settled: bool = True
 
     def moment(self, k: float) -> float:
         """Return E[|X|^k] over this tail."""
-        if k >= self.index * (1 - 1e-9):
+        if k >= self.alpha * (1 - 1e-9):
             return math.inf
         if self.mass == 0:
             return 0.0
-        return float(np.exp(np.log(self.mass) + k * np.log(self.start)) / (1 - k / self.index))
+        return float(np.exp(np.log(self.mass) + k * np.log(self.start)) / (1 - k / self.alpha))
 
 
 class DensityTable:
@@ -72,7 +72,7 @@ class DensityTable:
         rest = self._after[power][piece] + (self._whole[power][piece] - within)
         return np.where(x >= self.knots[-1], 0.0, rest)
 
-    def _within(self, x: Floats, power: int) -> tuple[Floats, Floats]:
+    def _within(self, x: Floats, power: int) -> tuple[Any, Floats]:
         piece = np.searchsorted(self.knots[1:-1], x, side="right")
         low, high = self.knots[piece], self.knots[piece + 1]
         t = np.clip(2 * (x - low) / (high - low) - 1, -1.0, 1.0)

@@ -31,7 +31,7 @@ class SciPyDensity(Continuous, Inverted):
             below, self._left = self._side(middle, first - third, self._ends[0], frozen.cdf)
             above, self._right = self._side(middle, third - first, self._ends[1], frozen.sf)
             self._table = DensityTable(self._inner_logpdf, np.unique([*below, middle, *above]))
-        if self._left.index <= 1 + 1e-9:
+        if self._left.alpha <= 1 + 1e-9:
             raise ValueError(
                 f"{self!r} cannot be a loss, because the mean of its negative values is infinite. "
                 "Choose a family that has a lowest value, such as scipy.stats.halfcauchy."
@@ -75,14 +75,14 @@ class SciPyDensity(Continuous, Inverted):
 
     def _past_the_table(self, x: Floats) -> Floats:
         """ln(x / the last knot), where x lies in a power tail beyond the table; otherwise 0."""
-        if math.isinf(self._right.index):
+        if math.isinf(self._right.alpha):
             return np.zeros_like(x)
         return np.log(np.maximum(x / self._right.start, 1.0))
 
     def _inner_logsf(self, x: Floats) -> Floats:
         above = np.clip(self._table.above(x) + self._right.mass, 0.0, 1.0)
         past = self._past_the_table(x)
-        logs = np.log(above) - np.where(past > 0, self._right.index * past, 0.0)
+        logs = np.log(above) - np.where(past > 0, self._right.alpha * past, 0.0)
         if (near := above > 0.999).any():
             logs[near] = np.log1p(-self._below(x[near]))
         return logs

@@ -84,7 +84,7 @@ def _padded_tail(claim: Distribution, step: float, size: int) -> Floats:
     return tail if tail.size == size else np.append(tail, np.zeros(size - tail.size))
 
 
-def _are_smooth(planner: Planner, fine: list[Floats]) -> Floats:
+def _are_smooth(planner: Planner, fine: list[Floats]) -> NDArray[np.bool_]:
     """For each of `MERGES`, whether the total has no detail finer than eight merged cells.
 
     |P_N(P_X(z))| <= P_N(|P_X(z)|), and the small claims alone are enough to bound |P_X(z)|.
