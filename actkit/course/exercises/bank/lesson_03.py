@@ -236,8 +236,8 @@ def round_to_a_grid(alpha: int, theta: int, step: int, point: int) -> Calculatio
             The point {x} gets the claims within half a step of it, from {low} to {high}. Their
             probability is the fall of the survival function over that range:
 
-            $$\Bigl(\frac{{{theta}}}{{{theta + low}}}\Bigr)^{alpha}
-            - \Bigl(\frac{{{theta}}}{{{theta + high}}}\Bigr)^{alpha} = {num(answer)}.$$""",
+            $$\Bigl(\frac{{{theta}}}{{{theta + low}}}\Bigr)^{alpha} -
+            \Bigl(\frac{{{theta}}}{{{theta + high}}}\Bigr)^{alpha} = {num(answer)}.$$""",
         code=f"""
             x = np.linspace({low}, {high}, 501)
             answer = np.trapezoid(ak.Pareto({alpha}, {theta}).pdf(x), x)""",
@@ -447,8 +447,8 @@ def stop_loss_by_hand(rate: float, small: float, d: float) -> Parts:
                     A total of 2 needs one large claim or two small claims. Its probability is
 
                     $$\begin{{aligned}}
-                    &e^{{-{rate}}}\Bigl({rate} \times {num(large)}
-                    + \frac{{{rate}^2}}{{2}} \times {small}^2\Bigr) \\
+                    &e^{{-{rate}}}\Bigl({rate} \times {num(large)} +
+                    \frac{{{rate}^2}}{{2}} \times {small}^2\Bigr) \\
                     &= {num(g2)}.
                     \end{{aligned}}$$
 
@@ -587,7 +587,7 @@ def deductible_on_each_loss(losses: int, theta: int, d: int) -> Calculation:
     "Join two books",
     STANDARD,
     homes=range(6, 21, 2),
-    shops=range(1, 6),
+    shops=range(2, 7),
     home=[1, 2, 3],
     shop=range(5, 13),
 )
@@ -613,8 +613,8 @@ def join_two_books(homes: int, shops: int, home: int, shop: int) -> Parts:
                     probability ${homes}/{rate}$, and otherwise comes from a shop. So the probability
                     is
 
-                    $$\frac{{{homes}}}{{{rate}}}\,e^{{-{shop}/{home}}}
-                    + \frac{{{shops}}}{{{rate}}}\,e^{{-1}} = {num(above)}.$$""",
+                    $$\frac{{{homes}}}{{{rate}}}\,e^{{-{shop}/{home}}} +
+                    \frac{{{shops}}}{{{rate}}}\,e^{{-1}} = {num(above)}.$$""",
                 code=f"""
                     kinds = [ak.Exponential({home}), ak.Exponential({shop})]
                     claim = ak.Mixture(kinds, weights=[{homes} / {rate}, {shops} / {rate}])
@@ -836,8 +836,8 @@ def exact_tail(beta: float, theta: int, level: int) -> Parts:
 
                     $$\begin{{aligned}}
                     M_S(t) &= \frac{{1 - \theta t}}{{1 - (1 + \beta)\theta t}} \\
-                    &= \frac{{1}}{{1 + \beta}}
-                    + \frac{{\beta}}{{1 + \beta}}\cdot\frac{{1}}{{1 - (1 + \beta)\theta t}}.
+                    &= \frac{{1}}{{1 + \beta}} +
+                    \frac{{\beta}}{{1 + \beta}}\cdot\frac{{1}}{{1 - (1 + \beta)\theta t}}.
                     \end{{aligned}}$$
 
                     So with probability ${beta}/{num(1 + beta)} = {num(q)}$, the total is exponential
