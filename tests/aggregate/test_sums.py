@@ -223,8 +223,9 @@ def test_random_sums_pass_their_audit(seed):
         assert codes(total.notes) <= {"infinite_mean"}
     assert codes(doubts) <= {"infinite_mean", "few_scenarios"}
     assert total.audit["error"].abs().max() < 2e-4
-    assert var == approx(total.quantile([0.99] * 4)[0], rel=1e-12)
-    assert tvar == approx(total.tvar([0.99] * 4)[0], rel=2e-5)
     assert shares.sum() == approx(tvar)
-    for risk, share in zip(risks, shares, strict=True):
-        assert risk.mean() * (1 - 1e-3) <= share <= risk.tvar(0.99) * (1 + 1e-3)
+    with ak.ignore_doubts("few_scenarios"):
+        assert var == approx(total.quantile([0.99] * 4)[0], rel=1e-12)
+        assert tvar == approx(total.tvar([0.99] * 4)[0], rel=2e-5)
+        for risk, share in zip(risks, shares, strict=True):
+            assert risk.mean() * (1 - 1e-3) <= share <= risk.tvar(0.99) * (1 + 1e-3)

@@ -17,7 +17,7 @@ from actkit.aggregate._grid.transform import Band, Circle, claim_tail
 from actkit.arguments import Floats
 from actkit.distributions import Distribution
 
-FEWEST_CELLS, FINE_CELLS = 2**10, 2**10
+FEWEST_CELLS, FINE_CELLS = 2**9, 2**10
 MERGES = 2 ** np.arange(7, 0, -1)  # how many cells of the grid may make one wide cell
 
 
@@ -66,15 +66,15 @@ class Merged(NamedTuple):
 
 def merged_bands(planner: Planner, window: Band) -> Iterator[Merged]:
     """Yield ever finer bands that cover `window`; none, if the total is not smooth."""
-    if window.size < 4 * FEWEST_CELLS:
+    if window.size < 8 * FEWEST_CELLS:
         return
     fine = [_padded_tail(claim, window.step, FINE_CELLS) for _, claim in planner.terms]
     allowed = MERGES[_are_smooth(planner, fine) & (window.size >= MERGES * FEWEST_CELLS)]
-    for merges in allowed[:3].tolist():
+    for merges in allowed[:4].tolist():
         step = merges * window.step
         first = max(math.floor(window.start / step - 10 * math.sqrt(planner.claims)) // 2 * 2, 0)
-        # The number of cells is a multiple of 512, so that calls can share their circles.
-        size = 512 * math.ceil((window.end / step - first + 8) / 512)
+        # The number of cells is a multiple of 128, so that calls can share their circles.
+        size = 128 * math.ceil((window.end / step - first + 8) / 128)
         tails = [_padded_tail(claim, step, size) for _, claim in planner.terms]
         yield Merged(Band(step, first, size), merges, tails, fine)
 

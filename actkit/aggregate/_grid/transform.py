@@ -122,4 +122,4 @@ def _circle(length: int, damping: float) -> tuple[NDArray, Floats]:
     return z_less_one, np.exp(-damping / length * np.arange(length))
 
 
-_kept_circle = lru_cache(maxsize=8)(_circle)
+_kept_circle = lru_cache(maxsize=32)(_circle)

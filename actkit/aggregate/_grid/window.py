@@ -72,7 +72,7 @@ def _from_merged_cells(planner: Planner, window: Band, q: float) -> Risk | None:
         near = _read(planner, merged, q)
         if near is None or rough is None:
             return None
-        place, error = near.var / window.step, abs(near.var - rough.var) / window.step / 3
+        place, error = near.var / window.step, abs(near.var - rough.var) / window.step
         certain = abs(place - round(place)) + error < 0.495  # of which point is the nearest
         if certain and math.isclose(near.tvar, rough.tvar, rel_tol=5e-6):
             return Risk(float(window.step * round(place)), float(near.tvar))
