@@ -15,7 +15,7 @@ from actkit.arguments import Floats
 from actkit.distributions import Distribution
 from actkit.distributions.parametrisation import Parametrisation
 from actkit.fitting.formulas import Formula, scaled
-from actkit.fitting.formulas.formula import read_formula
+from actkit.fitting.formulas.formula import read_covariates, read_formula
 from actkit.fitting.observations import Observations
 
 Family = type[Distribution]
@@ -87,7 +87,8 @@ class Model:
                 matrix, source = replace(matrix, offset=offset[0]), offset[1]
             shrunk = sum(design._penalised().values(), []) if design else []
             working = scaled(matrix, what, shrunk)
-            formulas.append(Formula(parameter, design, working, prefix, source, notes))
+            read = read_covariates(design, source, table) if isinstance(text, str) else None  # type: ignore[arg-type]
+            formulas.append(Formula(parameter, design, working, prefix, source, notes, read))
         if offset is not None and all(each.offset is None for each in formulas):
             raise ValueError(
                 f"offset moves the scale of {self.name}, which has no formula. Add one to the "

@@ -10,6 +10,7 @@ import pandas as pd
 from actkit import arguments
 from actkit.copulas import elliptical
 from actkit.distributions import GB2, Gamma
+from actkit.fitting import calibration, ordered_lorenz
 from actkit.fitting.formulas import model_matrix
 from actkit.hierarchical._likelihoods import layer_rows
 from actkit.hierarchical._likelihoods.counts import FAMILIES
@@ -24,7 +25,7 @@ from actkit.hierarchical.layers.sizes import family_named
 from actkit.hierarchical.likelihood import Records
 from actkit.hierarchical.model import HierarchicalModel
 from actkit.hierarchical.parts import own_notes
-from actkit.hierarchical.validation import calibration, compare_fits, ordered_lorenz
+from actkit.hierarchical.validation import compare_fits
 
 __all__ = [
     "calibration",

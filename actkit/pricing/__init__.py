@@ -4,6 +4,7 @@ from typing import TYPE_CHECKING
 
 from actkit.lazy import load_on_use
 from actkit.pricing.exposure_curves import MBBEFD, swiss_re_curve
+from actkit.pricing.rating import rating_table
 from actkit.pricing.tariff import relativities
 from actkit.pricing.terms import (
     consistency,
@@ -11,15 +12,16 @@ from actkit.pricing.terms import (
     increased_limit_factors,
     loss_elimination_ratios,
 )
+from actkit.pricing.validation import cross_validate, validate
 
 if TYPE_CHECKING:
     from actkit.pricing.explorers import explore_counts, explore_relativities, explore_terms
-    from actkit.pricing.plots import plot_ab0
+    from actkit.pricing.plots import plot_ab0, plot_effect
 
 __all__ = [
     "MBBEFD",
-    "swiss_re_curve",
     "consistency",
+    "cross_validate",
     "explore_counts",
     "explore_relativities",
     "explore_terms",
@@ -27,11 +29,15 @@ __all__ = [
     "increased_limit_factors",
     "loss_elimination_ratios",
     "plot_ab0",
+    "plot_effect",
+    "rating_table",
     "relativities",
+    "swiss_re_curve",
+    "validate",
 ]
 
 __getattr__ = load_on_use(
     __name__,
     explorers=["explore_counts", "explore_relativities", "explore_terms"],
-    plots=["plot_ab0"],
+    plots=["plot_ab0", "plot_effect"],
 )

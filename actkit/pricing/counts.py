@@ -13,7 +13,7 @@ from actkit import arguments
 def ab0_ratios(counts: ArrayLike, weights: ArrayLike | None = None) -> pd.DataFrame:
     """The ratios k n_k / n_(k-1), where n_k risks had k claims, with exact 95% intervals.
 
-    They lie level for a Poisson, rise for a negative binomial and fall for a binomial. A first
+    They are constant for a Poisson, rise for a negative binomial and fall for a binomial. A first
     point off the line of the rest suggests a zero-modified count. The risks should have equal
     exposures. For a table, give each number of claims once, and its number of risks as `weights`.
 
@@ -27,7 +27,7 @@ def ab0_ratios(counts: ArrayLike, weights: ArrayLike | None = None) -> pd.DataFr
     k = n.index[(n > 0) & (n.index < claims.max())].to_numpy() + 1
     before, here = n.reindex(k - 1).to_numpy(), n.reindex(k, fill_value=0).to_numpy()
     if k.size == 0:
-        raise ValueError(f"counts are all {claims[0]:g}, so there is no ratio to take.")
+        raise ValueError(f"Every count is {claims[0]:g}. A ratio needs two different counts.")
 
     # Given n_(k-1) + n_k, n_k is binomial, and Clopper and Pearson's interval gives its odds.
     low = np.where(here > 0, special.betaincinv(np.maximum(here, 1), before + 1, 0.025), 0.0)

@@ -27,12 +27,12 @@ def relativities(fit: Fit, confidence: float = 0.95) -> pd.DataFrame:
     >>> relativities(fit).loc["district", "relativity"].round(2).tolist()
     [1.0, 1.03, 1.04, 1.26]
     """
-    design, prefix = _multiplicative(fit)
+    design, prefix = multiplicative(fit)
     estimates = fit.summary(confidence)[["estimate", "lower", "upper"]]
     warn(*about_errors(fit.notes))
     factors: dict[str, dict[str, Any]] = {}
     for name, parts in design.columns.items():
-        with np.errstate(over="ignore"):  # a level with no claims has an endless interval
+        with np.errstate(over="ignore"):  # a level with no claims has an infinite interval
             figures = np.exp(estimates.loc[prefix + name].to_numpy(dtype=float))
         if len(parts) == 1 and parts[0][0] in design.levels:
             factor, position = parts[0]
@@ -50,12 +50,12 @@ def relativities(fit: Fit, confidence: float = 0.95) -> pd.DataFrame:
     return pd.DataFrame(np.array(list(rows.values())), index, ["relativity", "lower", "upper"])
 
 
-def _multiplicative(fit: Any) -> tuple[Design, str]:
+def multiplicative(fit: Any) -> tuple[Design, str]:
     """The fit's one design, if its terms multiply the mean, and the prefix of their names."""
     if not isinstance(fit, Fit) or not model_of(fit).formulas:
         raise ValueError(
-            f"fit must be a regression from ak.fit, not this {type(fit).__name__}. Give ak.fit a "
-            "formula= and a table=."
+            f"fit must be a regression from ak.fit, not this {type(fit).__name__}. Call ak.fit "
+            "with formula= and table=."
         )
     model = model_of(fit)
     family, [formula, *others] = model.parametrisation, model.formulas
@@ -75,7 +75,7 @@ def _multiplicative(fit: Any) -> tuple[Design, str]:
 
 
 def _title(factor: str, design: Design) -> str:
-    """A factor's name without its C(...), if that leaves no doubt."""
+    """A factor's name without its C(...), if that is not ambiguous."""
     [first, *others] = variables(factor)
     plain = factor.replace("`", "") in (first, f"C({first})")
     title = first if plain and not others and first not in design.columns else factor

@@ -64,7 +64,7 @@ def consistency(factors: Any) -> pd.DataFrame:
     if not isinstance(factors, pd.Series | dict):
         raise ValueError(
             f"factors must be a Series or a dict by limit, not a {type(factors).__name__}. "
-            "Write, say, {100_000: 1.0, 250_000: 1.4}."
+            "For example, write {100_000: 1.0, 250_000: 1.4}."
         )
     given = pd.Series(factors)
     u, values = _amounts("The limits", given.index), arguments.sample("factors", given)
@@ -114,7 +114,7 @@ def exposure_rate(
     with np.errstate(all="ignore"):
         whole = loss.limited_mean(u / unit)
         bad, cure = ~(whole > 0) | np.isinf(whole), "Give each policy a finite limit above zero."
-        arguments.refuse_rows("policy_limits", policy_limits, bad, "leaves no finite cost", cure)
+        arguments.refuse_rows("policy_limits", policy_limits, bad, "gives no finite cost", cure)
         ends = np.minimum(u, bottom) / unit, np.minimum(u, top) / unit
         share = np.maximum(loss._layer_mean(*ends), 0) / whole
     _doubt_beyond(loss, ends[1].max())
@@ -132,7 +132,7 @@ def _doubt_beyond(loss: Distribution, top: float) -> None:
     if loss.support[1] < top:
         sentence = (
             f"No loss can exceed {display.figure(loss.support[1])}, so cover above that is "
-            "priced at nothing. Use a fitted distribution whose tail reaches it."
+            "priced at zero. Use a fitted distribution whose tail reaches it."
         )
         warn(Doubt("beyond_data", sentence))
 
@@ -148,11 +148,11 @@ def _base(loss: Distribution, limit: float, name: str) -> float:
     """L(limit), where it can serve as a denominator."""
     if require_distribution("loss", loss).cdf(-1e-300) > 1e-18 or loss.sf(0) == 0:
         raise ValueError(
-            f"loss must be zero or more and not always zero, unlike {loss!r}. Leave out recoveries."
+            f"loss is {loss!r}, which can be negative or is always zero. Leave out recoveries."
         )
     if math.isinf(whole := loss.limited_mean(limit)):
         raise ValueError(
-            f"{loss!r} has an infinite mean, so it has no shares. Give a finite {name}."
+            f"{loss!r} has an infinite mean, so no share of it can be found. Give a finite {name}."
         )
     if isinstance(loss, Recorded | Truncated) and loss.support[0] > 0:
         sentence = (

@@ -20,7 +20,7 @@ def test_rows_or_a_table_with_a_gap():
     assert table.loc[2, ["lower", "upper"]].tolist() == approx(2 * shares / (1 - shares))
 
 
-@pytest.mark.parametrize(("counts", "words"), [([0, 0.5], "not rates"), ([2, 2], "all 2")])
+@pytest.mark.parametrize(("counts", "words"), [([0, 0.5], "not rates"), ([2, 2], "is 2")])
 def test_bad_counts(counts, words):
     with pytest.raises(ValueError, match=words):
         ab0_ratios(counts)

@@ -52,7 +52,7 @@ def test_a_layer_above_the_largest_loss_is_doubted():
         (lambda: pricing.loss_elimination_ratios(ak.Pareto(1, 1), 1), "Give a finite limit"),
         (lambda: pricing.loss_elimination_ratios(OBSERVED, 9, limit=5), "is not below limit"),
         (lambda: pricing.increased_limit_factors(OBSERVED, [np.nan], basic=1), "np.inf for no"),
-        (lambda: pricing.increased_limit_factors(ak.GEV(0, 1, 0), 2, basic=1), "zero or more"),
+        (lambda: pricing.increased_limit_factors(ak.GEV(0, 1, 0), 2, basic=1), "can be negative"),
         (lambda: pricing.consistency([1, 2]), "dict by limit"),
         (lambda: pricing.exposure_rate(OBSERVED, [1, 2], [1, 2, 3], retention=1, limit=1), "row"),
         (lambda: pricing.exposure_rate(OBSERVED, 0, 1, retention=1, limit=1), "above zero"),

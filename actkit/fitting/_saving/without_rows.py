@@ -63,7 +63,8 @@ def formula_without_rows(formula: Formula) -> Formula:
     """The same formula, with only the names and the shape of its model matrix."""
     x = formula.scaled.original
     matrix: Any = LeftOut(len(x), names=x.names, shape=x.shape)
-    return replace(formula, scaled=replace(formula.scaled, original=matrix, matrix=matrix))
+    scaled = replace(formula.scaled, original=matrix, matrix=matrix)
+    return replace(formula, scaled=scaled, covariates=None)
 
 
 class LikelihoodWithoutRows(Likelihood):

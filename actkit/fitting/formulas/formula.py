@@ -1,6 +1,6 @@
 """One parameter's formula, as the likelihood uses it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -13,7 +13,7 @@ from actkit.arguments import Floats, Rows
 from actkit.doubts import Doubt, collect_doubts
 from actkit.fitting.formulas import terms
 from actkit.fitting.formulas.design import Design, learn
-from actkit.fitting.formulas.expressions import Interpreter
+from actkit.fitting.formulas.expressions import Interpreter, variables
 from actkit.fitting.formulas.matrix import ModelMatrix
 from actkit.fitting.formulas.scaling import Scaled, scaled
 
@@ -24,7 +24,8 @@ class Formula:
 
     The baseline stands in for the intercept, so g leaves one column out.
     `offset` is the column or expression that gives new rows their offset. It is "" if that is
-    unknown, and None if there is no offset.
+    unknown, and None if there is no offset. `covariates` holds the table's columns that were read,
+    so that an effect can be shown against them.
     """
 
     parameter: str
@@ -33,6 +34,7 @@ class Formula:
     prefix: str
     offset: str | None = None
     notes: tuple[Doubt, ...] = ()
+    covariates: Mapping[str, pd.Series] | None = None
 
     @property
     def names(self) -> list[str]:
@@ -142,6 +144,19 @@ def read_offset(given: Any, table: pd.DataFrame | None, n: int, index: Any) -> t
     labels = pd.Series(values, index)
     arguments.refuse_rows("offset", labels, ~np.isfinite(values), "is not finite", cure)
     return values, source
+
+
+def offset_variables(source: str | None, columns: Iterable[str]) -> list[str]:
+    """Return the columns that an offset reads. It is one of `columns`, or else an expression."""
+    if not source:
+        return []
+    return [source] if arguments.find_column(columns, source) is not None else variables(source)
+
+
+def read_covariates(design: Design, offset: str | None, table: pd.DataFrame) -> dict[str, Any]:
+    """Copy the columns that a design and its offset read."""
+    names = [*design.variables, *offset_variables(offset, table.columns)]
+    return {str(c.name): c.copy() for c in (arguments.column(table, name) for name in names)}
 
 
 def _evaluated(source: str, table: pd.DataFrame | None) -> Any:

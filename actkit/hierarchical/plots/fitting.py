@@ -1,4 +1,4 @@
-"""Checks of a fitted model: calibration, the ordered Lorenz curve and severity residuals."""
+"""Checks of a fitted model: calibration and severity residuals."""
 
 from typing import Any
 
@@ -11,8 +11,7 @@ from actkit import arguments
 from actkit.copulas.scores import scores_of
 from actkit.hierarchical.claim_linking import read_amounts
 from actkit.hierarchical.layers import Sizes
-from actkit.hierarchical.validation import LorenzCurve
-from actkit.ui.style import BLUE, GREY, axes_or_new, finish, plain
+from actkit.ui.style import BLUE, GREY, axes_or_new, finish
 
 
 def plot_calibration(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
@@ -24,21 +23,6 @@ def plot_calibration(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     if len(table) <= 20:
         ax.set_xticks(table.index)
     return finish(ax, "Group, from lowest expectation to highest", "Observed / expected (± 2 s.e.)")
-
-
-def plot_lorenz(curve: LorenzCurve, ax: Axes | None = None, *, label: str | None = None) -> Axes:
-    """Draw an ordered Lorenz curve. Further curves on the same axes get their own line style."""
-    ax = axes_or_new(ax, size=(5.0, 4.0))
-    if not ax.lines:
-        ax.plot([0, 1], [0, 1], color=GREY, linestyle="--", linewidth=1)
-    gini = f"Gini {curve.gini:.3f} (s.e. {curve.stderr:.3f})"
-    ax.plot(
-        curve.premium_share,
-        curve.loss_share,
-        linestyle=("-", "-.", ":")[(len(ax.lines) - 1) % 3],
-        label=gini if label is None else f"{plain(label)}: {gini}",
-    )
-    return finish(ax, "Share of premium, best risks first", "Share of losses", legend="upper left")
 
 
 def plot_residuals(
