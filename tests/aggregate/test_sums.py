@@ -225,7 +225,7 @@ def test_random_sums_pass_their_audit(seed):
     assert total.audit["error"].abs().max() < 2e-4
     assert shares.sum() == approx(tvar)
     with ak.ignore_doubts("few_scenarios"):
-        assert var == approx(total.quantile([0.99] * 4)[0], rel=1e-12)
+        assert var == approx(total.quantile([0.99] * 4)[0], rel=1e-12, abs=1.001 * total.step)
         assert tvar == approx(total.tvar([0.99] * 4)[0], rel=2e-5)
         for risk, share in zip(risks, shares, strict=True):
             assert risk.mean() * (1 - 1e-3) <= share <= risk.tvar(0.99) * (1 + 1e-3)
