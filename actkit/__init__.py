@@ -60,7 +60,7 @@ if TYPE_CHECKING:
     from actkit.ui import use_style
     from actkit.uncertainty import propagate
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "GB2", "GEV", "GPD", "Binomial", "Burr", "Coverage", "Distribution", "DoubtWarning",

@@ -47,10 +47,12 @@ def test_the_readme_lists_every_page():
 
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-# Learners keep their copies of the first release's lessons, which link here.
+# Learners keep their copies of released lessons, which link here.
 RELEASED_LINKS = [
     "hierarchical.md#how-far-to-trust-a-simulation",
     "hierarchical.md#the-simulated-portfolio",
+    "replication.md#singapore",
+    "uncertainty.md#how-often-the-intervals-hold",
 ]
 
 
@@ -65,7 +67,7 @@ def test_links_to_a_section_find_its_heading():
     for source in [
         *PAGES,
         *(ROOT / "lessons").glob("*.ipynb"),
-        *ROOT.glob("lessons/cases/*.ipynb"),
+        *ROOT.glob("lessons/*/*.ipynb"),
     ]:
         found = re.findall(r"\]\((([\w./-]+\.md)#[\w-]+)\)", source.read_text(encoding="utf-8"))
         links += [(source.parent / page, link) for link, page in found]
@@ -73,7 +75,7 @@ def test_links_to_a_section_find_its_heading():
 
 
 def test_every_released_page_keeps_its_name():
-    record = (ROOT / "tests" / "release" / "course_record_0.1.0.json").read_text(encoding="utf-8")
+    record = (ROOT / "tests" / "release" / "course_record_0.2.0.json").read_text(encoding="utf-8")
     released = re.findall(r"docs/[\w-]+\.md", record)
     assert released
     assert [page for page in released if not (ROOT / page).exists()] == []

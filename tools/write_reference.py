@@ -88,8 +88,8 @@ def sections(prefix: str, module: ModuleType) -> Iterator[tuple[str, dict[str, A
     yield prefix, {name: item for name, item in items.items() if not inspect.ismodule(item)}
     inner = {name: item for name, item in items.items() if inspect.ismodule(item)}
     course = (
-        "fitting datasets moments severity aggregate evt vasicek hierarchical reinsurance "
-        "uncertainty pricing credibility ui"
+        "distributions datasets moments severity aggregate evt vasicek hierarchical reinsurance "
+        "uncertainty pricing credibility measures copulas capital ruin course ui"
     )
     for name in sorted(inner, key=course.find):
         yield from sections(f"{prefix}.{name}", inner[name])

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -71,7 +72,7 @@ def with_chosen_penalty(model: Model, data: Observations) -> Model:
 
     def held_out_loss(term: str, log_multiple: float) -> float:
         tried, loss = {**strengths, term: typical[term] * np.exp(log_multiple)}, 0.0
-        penalty = sum((tried[name] * part.toarray() for name, part in parts.items()), anchor)
+        penalty: Any = sum((tried[name] * part.toarray() for name, part in parts.items()), anchor)
         for training, testing, point in folds:
             training.penalty = penalty
             point[:] = ascend(training, point[None], tolerance=1e-3, max_steps=50)[0].point

@@ -111,7 +111,7 @@ def _look_up(given: "Any", replies: "list[Reply]") -> "tuple[bool | None, str]":
 
     if isinstance(given, list) and len(given) == 1:
         given = given[0]
-    if hasattr(given, "item") and getattr(given, "size", 0) == 1:
+    if hasattr(given, "item") and hasattr(given, "size") and given.size == 1:
         given = given.item()
     if isinstance(given, tuple):
         return False, (
