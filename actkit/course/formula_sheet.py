@@ -17,13 +17,13 @@ class Entry:
     formulas: dict[str, str]
 
 
-LIMITED, VAR = r"E[X \wedge u]", r"\mathrm{VaR}_p"
-MEAN, VARIANCE, MASS, PGF = "E[N]", r"\mathrm{Var}(N)", "P(N = k)", "P(z)"
+SURVIVAL, LIMITED, VAR = r"\bar F(x)", r"E[X \wedge u]", r"\mathrm{VaR}_p"
+MEAN, VARIANCE, MASS, PGF = "E[N]", r"\mathrm{Var}(N)", r"\Pr(N = k)", "P(z)"
 
 AMOUNTS = [
     Entry("Exponential", r"Here $x > 0$, and $M(t)$ exists for $t < 1/\theta$.", {
         "f(x)": r"\frac{e^{-x/\theta}}{\theta}",
-        "S(x)": r"e^{-x/\theta}",
+        SURVIVAL: r"e^{-x/\theta}",
         "E[X^k]": r"k! \, \theta^k",
         LIMITED: r"\theta (1 - e^{-u/\theta})",
         VAR: r"-\theta \ln(1 - p)",
@@ -31,30 +31,30 @@ AMOUNTS = [
     }),
     Entry("Gamma", r"Here $x > 0$, and $M(t)$ exists for $t < 1/\theta$.", {
         "f(x)": r"\frac{x^{\alpha - 1} e^{-x/\theta}}{\Gamma(\alpha) \, \theta^\alpha}",
-        "S(x)": r"1 - G(\alpha, x/\theta)",
+        SURVIVAL: r"1 - G(\alpha, x/\theta)",
         "E[X^k]": r"\frac{\theta^k \, \Gamma(\alpha + k)}{\Gamma(\alpha)}",
         r"\mathrm{Var}(X)": r"\alpha \theta^2",
-        LIMITED: r"\alpha \theta \, G(\alpha + 1, u/\theta) + u \, S(u)",
+        LIMITED: r"\alpha \theta \, G(\alpha + 1, u/\theta) + u \, \bar F(u)",
         "M(t)": r"(1 - \theta t)^{-\alpha}",
     }),
     Entry("Weibull", "Here $x > 0$.", {
         "f(x)": r"\frac{\tau}{x} \left(\frac{x}{\theta}\right)^\tau e^{-(x/\theta)^\tau}",
-        "S(x)": r"e^{-(x/\theta)^\tau}",
+        SURVIVAL: r"e^{-(x/\theta)^\tau}",
         "E[X^k]": r"\theta^k \, \Gamma(1 + k/\tau)",
         LIMITED: r"\theta \, \Gamma(1 + 1/\tau) \, G(1/\tau, (u/\theta)^\tau)",
         VAR: r"\theta \, (-\ln(1 - p))^{1/\tau}",
     }),
     Entry("Lognormal", r"Here $x > 0$, and $\ln X$ is normal.", {
         "f(x)": r"\frac{1}{\sigma x} \, \phi\left(\frac{\ln x - \mu}{\sigma}\right)",
-        "S(x)": r"1 - \Phi\left(\frac{\ln x - \mu}{\sigma}\right)",
+        SURVIVAL: r"1 - \Phi\left(\frac{\ln x - \mu}{\sigma}\right)",
         "E[X^k]": r"e^{k \mu + k^2 \sigma^2/2}",
         LIMITED: r"e^{\mu + \sigma^2/2} \, \Phi\left(\frac{\ln u - \mu - \sigma^2}{\sigma}\right)"
-        r" + u \, S(u)",
+        r" + u \, \bar F(u)",
         VAR: r"e^{\mu + \sigma \Phi^{-1}(p)}",
     }),
     Entry("Pareto", r"Here $x > 0$. $E[X^k]$ is finite for $k < \alpha$.", {
         "f(x)": r"\frac{\alpha \theta^\alpha}{(x + \theta)^{\alpha + 1}}",
-        "S(x)": r"\left(\frac{\theta}{x + \theta}\right)^\alpha",
+        SURVIVAL: r"\left(\frac{\theta}{x + \theta}\right)^\alpha",
         "E[X]": r"\frac{\theta}{\alpha - 1}",
         "E[X^k]": r"\frac{k! \, \theta^k \, \Gamma(\alpha - k)}{\Gamma(\alpha)}",
         LIMITED: r"\frac{\theta}{\alpha - 1}"
@@ -63,7 +63,7 @@ AMOUNTS = [
     }),
     Entry("Single-parameter Pareto", r"Here $x > \theta$. $E[X^k]$ is finite for $k < \alpha$.", {
         "f(x)": r"\frac{\alpha \theta^\alpha}{x^{\alpha + 1}}",
-        "S(x)": r"\left(\frac{\theta}{x}\right)^\alpha",
+        SURVIVAL: r"\left(\frac{\theta}{x}\right)^\alpha",
         "E[X^k]": r"\frac{\alpha \theta^k}{\alpha - k}",
         LIMITED: r"\frac{\theta}{\alpha - 1}"
         r" \left(\alpha - \left(\frac{\theta}{u}\right)^{\alpha - 1}\right)",
@@ -72,7 +72,7 @@ AMOUNTS = [
     Entry("Burr", r"Here $x > 0$. $E[X^k]$ is finite for $k < \alpha \gamma$.", {
         "f(x)": r"\frac{\alpha \gamma \, (x/\theta)^\gamma}"
         r"{x \, (1 + (x/\theta)^\gamma)^{\alpha + 1}}",
-        "S(x)": r"(1 + (x/\theta)^\gamma)^{-\alpha}",
+        SURVIVAL: r"(1 + (x/\theta)^\gamma)^{-\alpha}",
         "E[X^k]": r"\frac{\theta^k \, \Gamma(1 + k/\gamma) \, \Gamma(\alpha - k/\gamma)}"
         r"{\Gamma(\alpha)}",
         VAR: r"\theta \, ((1 - p)^{-1/\alpha} - 1)^{1/\gamma}",
@@ -82,7 +82,7 @@ AMOUNTS = [
         r"Here $x > 0$ is the excess over a threshold, and $1 + \xi x/\sigma > 0$. $E[X^k]$ is "
         r"finite for $k \xi < 1$. With $\xi = 0$ it is the exponential with mean $\sigma$.", {
         "f(x)": r"\frac{1}{\sigma} \left(1 + \frac{\xi x}{\sigma}\right)^{-1/\xi - 1}",
-        "S(x)": r"\left(1 + \frac{\xi x}{\sigma}\right)^{-1/\xi}",
+        SURVIVAL: r"\left(1 + \frac{\xi x}{\sigma}\right)^{-1/\xi}",
         "E[X]": r"\frac{\sigma}{1 - \xi}",
         r"\mathrm{Var}(X)": r"\frac{\sigma^2}{(1 - \xi)^2 (1 - 2 \xi)}",
         LIMITED: r"\frac{\sigma}{1 - \xi}"
@@ -130,7 +130,7 @@ COUNTS = [
     }),
 ]  # fmt: skip
 
-_NOTATION = r"""$f$ is the density, $F$ is the distribution function, and $S = 1 - F$ is the
+_NOTATION = r"""$f$ is the density, $F$ is the distribution function, and $\bar F = 1 - F$ is the
 survival function. $X \wedge u$ is the smaller of $X$ and $u$. $\mathrm{VaR}_p$ is the quantile at
 probability $p$. $M(t) = E[e^{tX}]$ is the moment-generating function, and $P(z) = E[z^N]$ is the
 probability-generating function.
@@ -154,7 +154,7 @@ def formula_sheet() -> str:
 
 def _written(entry: Entry) -> str:
     formulas = (rf"$\displaystyle {left} = {right}$" for left, right in entry.formulas.items())
-    return f"**{entry.name}.** {entry.conditions}\n\n> " + " &emsp;&emsp;\n> ".join(formulas)
+    return f"**{entry.name}.** {entry.conditions}\n\n> " + "&emsp;&emsp;\n> ".join(formulas)
 
 
 def _normal_tables() -> str:

@@ -32,17 +32,17 @@ LIBRARY = {
     "Negative binomial": lambda: ak.NegativeBinomial(1.3, 2.5),
 }
 MEANINGS = {
-    "f(x)": ("pdf", "x"), "F(x)": ("cdf", "x"), "S(x)": ("sf", "x"), "E[X^k]": ("moment", "k"),
+    "f(x)": ("pdf", "x"), "F(x)": ("cdf", "x"), r"\bar F(x)": ("sf", "x"), "E[X^k]": ("moment", "k"),
     r"E[X \wedge u]": ("limited_mean", "u"), r"\mathrm{VaR}_p": ("quantile", "p"),
-    r"\mathrm{TVaR}_p": ("tvar", "p"), "M(t)": ("mgf", "t"), "P(N = k)": ("pmf", "k"),
+    r"\mathrm{TVaR}_p": ("tvar", "p"), "M(t)": ("mgf", "t"), r"\Pr(N = k)": ("pmf", "k"),
     "P(z)": ("pgf", "z"), "E[X]": ("mean",), "E[N]": ("mean",), r"\mathrm{Var}(X)": ("var",),
     r"\mathrm{Var}(N)": ("var",),
 }  # fmt: skip
 
 
 def value_of(latex, entry):
-    if "S(u)" in latex:
-        latex = latex.replace("S(u)", f"({entry.formulas['S(x)'].replace('x', 'u')})")
+    survival_at_u = entry.formulas.get(r"\bar F(x)", "").replace("x", "u")
+    latex = latex.replace(r"\bar F(u)", f"({survival_at_u})")
     values = AT | {f"\\{name}": value for name, value in GREEK.items()}
     filled = re.sub(
         r"\\[A-Za-z]+|[a-z]", lambda m: f"({values[m[0]]})" if m[0] in values else m[0], latex
