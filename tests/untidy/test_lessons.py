@@ -192,7 +192,7 @@ def lesson_14(book, told):
     settings = {"factors": ["zone"], "exposure_column": "exposure", "cost_column": "cost"}
     settings |= {"slopes": ["year"] * bool(told.inflation), "limit": limit_of(book, told)}
     names = run("14", path=book.policies, **settings)
-    rows, limits = library.new_policies(book).assign(year=0), names["mine"]["_limit"].unique()
+    rows, limits = library.new_policies(book).assign(year=LAST), names["mine"]["_limit"].unique()
     sizes = [names["size"].at(row, exposure=1) for _, row in rows.iterrows()]
     paid = [size.limited_mean(limits).mean() for size in sizes]
     found = names["chosen"].predict(rows, exposure=1) * paid
