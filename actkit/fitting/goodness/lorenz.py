@@ -62,4 +62,5 @@ def ordered_lorenz(
     area = price @ y_middle
     influence = price * (y_middle - area) + loss * (1 - x_middle - area)
     x.flags.writeable = y.flags.writeable = False
-    return LorenzCurve(x, y, float(1 - 2 * area), float(2 * np.linalg.norm(influence)))
+    gini, stderr = (1 - 2 * area, 2 * np.linalg.norm(influence)) if step.any() else (0, 0)
+    return LorenzCurve(x, y, float(gini), float(stderr))
