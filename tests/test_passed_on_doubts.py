@@ -63,6 +63,11 @@ FROM_FITS = {
     "fit_table": lambda p: ak.evt.fit_table(p.table["amount"], families="lognormal", n_boot=0),
     "experience": lambda p: ak.aggregate.experience(p.amounts, p.years),
     "hierarchy": hierarchy,
+    "copula with margins": lambda p: ak.copulas.fit(
+        pd.DataFrame({"a": p.amounts, "b": p.amounts + p.rng.exponential(3000, 300)}),
+        ak.copulas.Gumbel,
+        margins={"a": ak.Pareto, "b": ak.Gamma},
+    ),
     "propagate": lambda p: ak.propagate(
         lambda fit: fit.distribution.mean(), quiet(ak.fit, p.amounts, ak.Exponential), n=200, rng=1
     ),
@@ -87,6 +92,12 @@ FROM_DISTRIBUTIONS = {
     "cede a total": lambda p: cede(p.size(), StopLoss(500)),
     "cede a compound": lambda p: cede(p.year(), LAYER),
     "cede a table": lambda p: cede(p.scenarios(), LAYER),
+    "wang": lambda p: ak.measures.wang(p.size(), 0.5),
+    "tvar measure": lambda p: ak.measures.tvar(p.year(), 0.9),
+    "standard deviation principle": lambda p: ak.measures.standard_deviation(p.size(), 0.5),
+    "esscher": lambda p: ak.measures.esscher(p.size(), 1e-5),
+    "ruin": lambda p: ak.ruin.probability(p.size(), loading=0.2, capital=[0, 5000]),
+    "adjustment coefficient": lambda p: ak.ruin.adjustment_coefficient(p.size(), loading=0.2),
     "retained losses": lambda p: cede(p.scenarios(), LAYER).retained_losses,
 }
 

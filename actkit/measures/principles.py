@@ -146,8 +146,7 @@ def tvar(loss: Loss, level: float) -> float:
 
 def _read(loss: Loss) -> Distribution:
     x = require_distribution("loss", loss.total() if isinstance(loss, LossTable) else loss)
-    if isinstance(x, SimulatedDistribution):  # a sample's measures are finite, whatever its model
-        warn(*(note for note in inherited(x) if note.code == "infinite_mean"))
+    warn(*inherited(x))  # a plain number cannot show them
     return x
 
 

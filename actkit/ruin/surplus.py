@@ -23,7 +23,7 @@ from actkit.aggregate.model import check_severity
 from actkit.arguments import Seed
 from actkit.distributions import Distribution
 from actkit.distributions.base import require_distribution
-from actkit.doubts import Doubt, collect_doubts, warn
+from actkit.doubts import Doubt, collect_doubts, inherited, warn
 from actkit.losses import Coverage
 from actkit.ruin import ladders
 from actkit.ruin.horizon import within
@@ -228,6 +228,7 @@ def _refuse_infinite(mean: float) -> None:
 
 def _mean_of(size: Distribution) -> float:
     check_severity(require_distribution("size", size))
+    warn(*inherited(size))  # a plain number cannot show them
     return size.mean()
 
 

@@ -32,7 +32,8 @@ LIBRARY = {
     "Negative binomial": lambda: ak.NegativeBinomial(1.3, 2.5),
 }
 MEANINGS = {
-    "f(x)": ("pdf", "x"), "F(x)": ("cdf", "x"), r"\bar F(x)": ("sf", "x"), "E[X^k]": ("moment", "k"),
+    "f(x)": ("pdf", "x"), "F(x)": ("cdf", "x"), r"\bar F(x)": ("sf", "x"),
+    "E[X^k]": ("moment", "k"),
     r"E[X \wedge u]": ("limited_mean", "u"), r"\mathrm{VaR}_p": ("quantile", "p"),
     r"\mathrm{TVaR}_p": ("tvar", "p"), "M(t)": ("mgf", "t"), r"\Pr(N = k)": ("pmf", "k"),
     "P(z)": ("pgf", "z"), "E[X]": ("mean",), "E[N]": ("mean",), r"\mathrm{Var}(X)": ("var",),

@@ -2,6 +2,7 @@
 
 import dataclasses
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -162,29 +163,53 @@ def test_counts_1_2_3_reach_the_poisson_limit_and_say_so():
 
 
 @pytest.mark.parametrize(
-    ("data", "family", "options", "words"),
+    ("data", "family", "options", "code", "names"),
     [
-        (ak.Gamma(3, 1).sample(300, rng=1), ak.Pareto, {}, "exponential limit.*ak.Exponential"),
-        (np.linspace(0.01, 1, 200), ak.Burr, {}, "Weibull limit"),
-        (ak.Lognormal(0, 1).quantile((np.arange(400) + 0.5) / 400), ak.GB2, {}, "ak.Lognormal"),
-        (FIRES, ak.Gamma, {"truncation": 1}, "alpha runs to 0"),
-        (FIRES, ak.Weibull, {"truncation": 1}, "barely identified"),
-        (FIRES, ak.Burr, {}, "pure power law"),
-        (COUNTS, ak.Binomial, {}, "Poisson limit"),
-        ([0] * 500 + [1] * 3, ak.NegativeBinomial, {}, "Poisson limit"),
-        ([0] * 30, ak.Poisson, {}, "mu runs to 0"),
-        (COUNTS[60:], ak.Poisson, {"truncation": 0}, "use truncation=1"),
-        (ak.Pareto(0.6, 1).sample(300, rng=1), ak.Pareto, {}, "infinite mean"),
-        ([1.0, 2.0] * 20, ak.Mixture, {}, "No regular maximum"),
-        ([1, 2, 3] * 30, ak.Mixture, {"components": [ak.Poisson] * 2}, "identified|edge"),
-        (ak.Lognormal(22, 1).sample(25, rng=0), ak.Mixture, {}, "chance cluster"),
+        (
+            ak.Gamma(3, 1).sample(300, rng=1),
+            ak.Pareto,
+            {},
+            "at_limit",
+            "exponential limit.*ak.Exponential",
+        ),
+        (np.linspace(0.01, 1, 200), ak.Burr, {}, "at_limit", "Weibull limit"),
+        (
+            ak.Lognormal(0, 1).quantile((np.arange(400) + 0.5) / 400),
+            ak.GB2,
+            {},
+            "at_limit",
+            "ak.Lognormal",
+        ),
+        (FIRES, ak.Gamma, {"truncation": 1}, "at_limit", "alpha runs to 0"),
+        (FIRES, ak.Weibull, {"truncation": 1}, "barely_identified", "barely identified"),
+        (FIRES, ak.Burr, {}, "at_limit", "pure power law"),
+        (COUNTS, ak.Binomial, {}, "at_limit", "Poisson limit"),
+        ([0] * 500 + [1] * 3, ak.NegativeBinomial, {}, "at_limit", "Poisson limit"),
+        ([0] * 30, ak.Poisson, {}, "at_limit", "mu runs to 0"),
+        (COUNTS[60:], ak.Poisson, {"truncation": 0}, "idle_truncation", "use truncation=1"),
+        (ak.Pareto(0.6, 1).sample(300, rng=1), ak.Pareto, {}, "infinite_mean", "infinite mean"),
+        ([1.0, 2.0] * 20, ak.Mixture, {}, "no_maximum", "No regular maximum"),
+        (
+            [1, 2, 3] * 30,
+            ak.Mixture,
+            {"components": [ak.Poisson] * 2},
+            "at_limit",
+            "identified|edge",
+        ),
+        (
+            ak.Lognormal(22, 1).sample(25, rng=0),
+            ak.Mixture,
+            {},
+            "barely_identified",
+            "one component",
+        ),
     ],
 )
-def test_doubtful_fits_say_so(data, family, options, words):
+def test_doubtful_fits_say_so(data, family, options, code, names):
     with collect_doubts() as raised:
         fit = ak.fit(data, family, **options)
     assert list(fit.notes) == raised
-    assert pd.Series(raised).str.contains(words).any()
+    assert any(re.search(names, doubt) for doubt in raised if doubt.code == code)
     assert raised[0] in repr(fit) and "Doubt" in fit._repr_html_()
 
 
