@@ -135,7 +135,9 @@ def after_reinsurance(
     retention = arguments.positive("retention", retention, infinite=True)
     share = arguments.probability("share", arguments.positive("share", share))
     kept = Coverage(limit=retention, coinsurance=share).per_loss(size)
-    return kept, loading - dearer * (mean / kept.mean() - 1) if mean else loading
+    cost = dearer * (mean / kept.mean() - 1) if mean else 0.0
+    # Rounding must not decide whether ruin is certain.
+    return kept, 0.0 if math.isclose(loading, cost, rel_tol=1e-12) else loading - cost
 
 
 def paths(
@@ -195,6 +197,8 @@ def _root(size: Distribution, loading: float) -> tuple[float, bool]:
     )  # as M(r) > 1 + mu r + E[X^2] r^2 / 2
     if high == 0 or not math.isfinite(gap(1e-12 * high)):
         return 0.0, False
+    if loading < 1e-5 and abs(gap(high)) < 1e-13:
+        return high, True  # The gap is lost in rounding, and the root tends to this upper limit.
     while high - low > 1e-11 * high:
         if low and 0 < gap(high) < math.inf:
             from scipy.optimize import brentq

@@ -158,3 +158,14 @@ def test_the_transform_agrees_with_the_exact_steps(u, t):
     nearly_one = ak.SimulatedDistribution([1, 1 + 1e-7])
     exact = probability(ONE, 0.2, u, horizon=t, rate=1)
     assert probability(nearly_one, 0.2, u, horizon=t, rate=1) == pytest.approx(exact, rel=1e-3)
+
+
+@pytest.mark.parametrize(("loading", "charged", "share"), [(0.12, 0.4, 0.7), (0.03, 0.3, 0.9)])
+def test_a_treaty_that_takes_the_whole_profit_leaves_exactly_no_loading(loading, charged, share):
+    assert ak.ruin.after_reinsurance(ak.Exponential(10), loading, charged, share=share)[1] == 0
+
+
+@pytest.mark.parametrize("loading", [1e-4, 1e-5, 1e-6, 1e-8, 1e-10])
+def test_the_coefficient_keeps_its_digits_at_a_tiny_loading(loading):
+    found = ak.ruin.adjustment_coefficient(ak.SimulatedDistribution([1, 5]), loading)
+    assert found == pytest.approx(2 * loading * 3 / 13, rel=1e-3, abs=0)
