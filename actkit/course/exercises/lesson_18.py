@@ -113,7 +113,7 @@ def what_reinsurance_leaves(retention: int, loading: float, charged: float) -> C
             **Step 2.** The expected profit for each claim is the insurer's margin minus the
             reinsurer's margin: ${loading} \times 10 - {charged} \times {ceded:.4f} = {profit:.4f}$.
 
-            **Step 3.** The loading that is left is ${profit:.4f}/{10 - ceded:.4f} = {answer:.4f}$.""",
+            **Step 3.** The net loading is ${profit:.4f}/{10 - ceded:.4f} = {answer:.4f}$.""",
         code=f"""
             kept, answer = ak.ruin.after_reinsurance(
                 ak.Exponential(10), {loading}, {charged}, retention={retention}
