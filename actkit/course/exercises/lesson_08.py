@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from actkit import datasets
-from actkit.ui.exercise import exercise
+from actkit.ui.exercise import exercise, require
 from actkit.ui.marking import Calculation, Judgement, Programming
 
 
@@ -31,9 +31,13 @@ def claim_rate(accidents: int, full: int, part: int) -> Calculation:
         """,
         hint="At the maximum, the fitted means add up to the observed number of accidents.",
         working=rf"""
-        The slope of the log-likelihood is $\sum_i (N_i - e_i \exp \beta_0)$, which is zero when
-        $\exp \beta_0 = \sum N_i / \sum e_i = {accidents} / {years:g} = {rate:.4f}$.
-        So $\beta_0 = {math.log(rate):.4f}$.
+        **Step 1.** Three months are a quarter of a year. So the total exposure is
+        ${full} + {part}/4 = {years:g}$ years.
+
+        **Step 2.** The score is $\sum_i (N_i - e_i \exp \beta_0)$. It is zero when
+        $\exp \beta_0 = \sum N_i / \sum e_i = {accidents} / {years:g} = {rate:.5f}$.
+
+        **Step 3.** Take the logarithm, to get $\beta_0 = {math.log(rate):.4f}$.
         """,
         code=f"answer = np.log({accidents} / ({full} + {part} * 0.25))",
         answer=math.log(accidents) - math.log(years),
@@ -47,9 +51,9 @@ def claim_rate(accidents: int, full: int, part: int) -> Calculation:
 @exercise(
     "08.2",
     "A Gini index by hand",
-    low=(10, [5, 8, 12, 15]),
-    middle=(30, [22, 25, 28, 32]),
-    high=(60, [50, 55, 70, 80]),
+    low=(10, range(4, 17)),
+    middle=(30, range(22, 36)),
+    high=(60, range(50, 86, 5)),
 )
 def gini_by_hand(low: int, middle: int, high: int) -> Calculation:
     total = low + middle + high
@@ -57,25 +61,32 @@ def gini_by_hand(low: int, middle: int, high: int) -> Calculation:
     area = (first + second + 0.5) / 3
     return Calculation(
         question=f"""
-        Three groups of policies each pay one third of the premium. A new model scores them 1.4,
-        0.6 and 1.0 times their premium. Next year their losses are {high}, {low} and {middle}
-        thousand, in that same order. What is the Gini index of the ordered Lorenz curve, as a
-        fraction? Join the points of the curve with straight lines.
+        Three groups of policies each pay one third of the premium. A new model's prices for the
+        groups are 1.4, 0.6 and 1.0 times their present premiums. Next year their losses are {high},
+        {low} and {middle} thousand dollars, in the same order. What is the Gini index of the
+        ordered Lorenz curve, as a fraction? Join the points of the curve with straight lines.
         """,
-        hint="Sort by score, lowest first. The area under the curve is three trapezia.",
+        hint="Sort by the ratio of price to premium, lowest first. Then add three areas.",
         working=rf"""
-        In order of score the losses are {low}, {middle} and {high}, so the curve passes through
-        $(1/3, {first:.4f})$, $(2/3, {second:.4f})$ and $(1, 1)$. Each trapezium has width $1/3$,
-        and together they have area ${area:.4f}$. The Gini index is
-        $1 - 2 \times {area:.4f} = {1 - 2 * area:.4f}$.
+        **Step 1.** In order of the ratios 0.6, 1.0 and 1.4, the losses are {low}, {middle} and
+        {high}. Their total is {total}.
+
+        **Step 2.** The running shares of the losses are ${low}/{total} = {first:.4f}$, then
+        ${low + middle}/{total} = {second:.4f}$, and then 1.
+
+        **Step 3.** Each part of the area under the curve has width $1/3$. Its mean height is the
+        average of the heights at its two ends. So the area is
+        $({first:.4f} + {second:.4f} + 0.5)/3 = {area:.4f}$.
+
+        **Step 4.** The Gini index is $1 - 2 \times {area:.4f} = {1 - 2 * area:.4f}$.
         """,
         code=f"answer = ak.hierarchical.ordered_lorenz([{high}, {low}, {middle}], "
         "[1.4, 0.6, 1.0]).gini",
         answer=1 - 2 * area,
         slips=[
             (0.5 - area, "That is the area between the curve and the diagonal. Double it."),
-            (2 * area - 1, "Start from the group with the lowest score."),
-            (2 * (middle - high) / (3 * total), "Sort the groups by score first."),
+            (2 * area - 1, "Start from the group with the lowest ratio."),
+            (2 * (middle - high) / (3 * total), "First sort the groups by their ratios."),
         ],
         tolerance=0.005,
     )
@@ -100,12 +111,16 @@ def unrecorded_fires(single: int, both: int, low: float, high: float) -> Calcula
         {low}, and a fire of both types with probability {high}. What fraction of *all* fires,
         recorded or not, damage contents alone?
         """,
-        hint="How many fires of each kind must there have been, to leave this many on file?",
+        hint="Estimate how many fires of each kind there were, including the unrecorded ones.",
         working=rf"""
-        Each recorded fire stands for one over its probability of being recorded. That gives
-        ${single} / {low} = {all_single:.0f}$ contents-only fires and
-        ${both} / {high} = {all_both:.0f}$ of both types, so the fraction is ${share:.4f}$.
-        In the file it is only ${single / (single + both):.4f}$.
+        **Step 1.** The expected number recorded is the number of fires times the probability of
+        being recorded. So we divide each recorded number by that probability. There were about
+        ${single} / {low} = {all_single:.0f}$ fires that damaged contents alone, and
+        ${both} / {high} = {all_both:.0f}$ that damaged both.
+
+        **Step 2.** The fraction of all fires that damage contents alone is
+        ${all_single:.0f}/({all_single:.0f} + {all_both:.0f}) = {share:.4f}$. Among the recorded
+        fires, it is only ${single / (single + both):.4f}$.
         """,
         code=f"fires = np.array([{single}, {both}]) / [{low}, {high}]\n"
         "answer = fires[0] / fires.sum()",
@@ -114,7 +129,7 @@ def unrecorded_fires(single: int, both: int, low: float, high: float) -> Calcula
             (single / (single + both), "That is the fraction among recorded fires."),
             (
                 single * low / (single * low + both * high),
-                "A kind that is seldom recorded is commoner than it looks: divide by the chance.",
+                "Divide each recorded number by its probability. Do not multiply.",
             ),
         ],
         tolerance=0.005,
@@ -131,17 +146,20 @@ def two_fits(claims: int) -> Judgement:
         """,
         hint="What does a difference of 0.3 say about the data? What does the mean depend on?",
         working="""
-        A drop of 0.3 is far inside the 95% cut-off of 1.92, so the data support both fits. They
-        agree where the claims are and part company beyond the largest, and an unlimited mean
-        depends on that region. The honest price is a range. A policy limit would narrow it.
+        A 95% interval holds every fit whose log-likelihood is within 1.92 of the maximum. A
+        difference of 0.3 is much smaller than this, so the data is consistent with both fits.
+
+        The two fits agree over the range of the claims, but they can differ greatly beyond the
+        largest claim. An unlimited mean depends on that region. So we should report a range of
+        prices. A policy limit would make the range narrower.
         """,
         right="Price under both, and report the range: the data cannot choose between the tails.",
         wrong={
-            "Use the fit with the higher likelihood, since the other program has plainly failed.": (
+            "Use the fit with the higher likelihood, since the other program has clearly failed.": (
                 "Compare 0.3 with the drop that a 95% interval allows."
             ),
             "Use either one: fits with nearly equal likelihoods must have nearly equal means.": (
-                "The likelihood sees only the range of the data. The mean sees beyond it."
+                "The mean also depends on the tail beyond the largest claim."
             ),
             "Average each parameter across the two fits, and price with the GB2 that results.": (
                 "The ridge is curved, so the midpoint of two good fits can be a very bad one."
@@ -174,9 +192,18 @@ def write_deviance() -> Programming:
             its mean is zero, so take $0 \ln 0$ as 0.
             """,
         working=r"""
-            The factorials cancel, and leave $2 \sum_i [N_i \ln(N_i / \mu_i) - (N_i - \mu_i)]$. A
-            row without a claim adds $2\mu_i$. The second part sums to zero on the rows that a
-            GLM with an intercept was fitted to, but not on others.
+            **Step 1.** With mean $\mu_i$, row $i$ has the log-likelihood
+            $N_i \ln \mu_i - \mu_i - \ln N_i!$. With mean $N_i$, it has
+            $N_i \ln N_i - N_i - \ln N_i!$.
+
+            **Step 2.** Subtract the first from the second, double the result, and add over the
+            rows. This gives $2 \sum_i [N_i \ln(N_i / \mu_i) - (N_i - \mu_i)]$.
+
+            **Step 3.** A row with no claim adds only $2\mu_i$. The code replaces its ratio by 1,
+            so that it never takes the logarithm of zero.
+
+            The terms $N_i - \mu_i$ add up to zero on the rows that a GLM with an intercept was
+            fitted to. On other rows they do not, so we must keep them.
             """,
         start=start,
         code=f"""{start}
@@ -198,35 +225,48 @@ def write_deviance() -> Programming:
 @exercise(
     "08.6",
     "Does the tariff need four districts?",
-    left_out=("<25", ["25-29", "30-35"]),
+    left_out=("<25", ["<25", "25-29", "30-35"]),
+    row=(None, range(64)),
 )
-def four_districts(left_out: str) -> Calculation:
+def four_districts(left_out: str, row: int | None) -> Calculation:
     cells = datasets.load("uk_motor").query("age != @left_out")
+    start = f"""cells = ak.datasets.load("uk_motor").query("age != '{left_out}'")"""
+    if row is not None:
+        require(row in cells.index)
+        cells = cells.drop(index=row)
+        start += f"\ncells = cells.drop(index={row})"
     none, merged, full = (
         _proportional_fit(cells, [cells["engine"], cells["age"], *district])
         for district in ([], [cells["district"] == 4], [cells["district"]])
     )
     statistic, whole = 2 * (full - merged), 2 * (full - none)
+    require(statistic < 5.99 and whole > 7.81)
     return Calculation(
         question="""
-            These are real claims of a British insurer in 1973, with a row for each district,
-            engine size and age band (one band is left out). Each factor is a column of
-            categories, so a formula gives every level but the first a coefficient. Fit a Poisson
-            GLM to all three, with `exposure="holders"`, and plot the districts' coefficients with
-            their standard errors. One district stands apart. Refit with the other three as one.
-            What is the likelihood-ratio statistic between the two fits, and would you merge?
-            """,
+        These are real claims of a British insurer in 1973, with a row for each district, engine
+        size and age band (some rows are left out). Each factor is a column of categories, so a
+        formula gives a coefficient to every level except the first. Fit a Poisson GLM with all
+        three factors and `exposure="holders"`. Plot the districts' coefficients with their standard
+        errors. One district differs from the rest. Fit the model again, with the other three
+        districts merged into one. What is the likelihood-ratio statistic between the two fits?
+        """,
         hint="""
             `fit.summary().filter(like="district", axis=0)` picks the rows to plot. In a formula,
-            `I(district == 2)` sets district 2 against all the rest.
+            `I(district == 2)` compares district 2 with all the rest.
             """,
         working=f"""
-            District 4 stands apart. Merging the others costs a statistic of {statistic:.3f} on 2
-            degrees of freedom, far below the 5% point of 5.99: merge them. Dropping district
-            altogether costs {whole:.1f} on 3, above the 5% point of 7.81, so district 4 has earned
-            its own rate. We chose the merger after seeing the plot, which flatters it a little.
-            """,
-        start=f"""cells = ak.datasets.load("uk_motor").query("age != '{left_out}'")""",
+        **Step 1.** The plot shows that district 4 has a higher rate than the other three.
+
+        **Step 2.** Merging the other three removes 2 coefficients. The statistic is
+        {statistic:.3f}, which is below the 5% point of 5.99. So we may merge them.
+
+        **Step 3.** Removing the districts altogether removes 3 coefficients. That statistic is
+        {whole:.1f}, which is above the 5% point of 7.81. So district 4 needs its own rate.
+
+        We chose which districts to merge after we saw the plot. This makes the merged model look a
+        little better than it would on new data.
+        """,
+        start=start,
         code="""
             settings = dict(exposure="holders", family="poisson")
             formula = "engine + age + district"
@@ -241,7 +281,7 @@ def four_districts(left_out: str) -> Calculation:
         answer=statistic,
         slips=[
             (statistic / 2, "The statistic is twice the difference in log-likelihood."),
-            (whole, "That drops district altogether. Keep the one that stands apart."),
+            (whole, "That removes all districts. Keep the one that differs from the rest."),
             (2 * (merged - none), "That tests the one district. Compare with the full model."),
         ],
     )
@@ -253,3 +293,59 @@ def _proportional_fit(cells: Any, factors: list[Any]) -> float:
     for codes in [factor.factorize()[0] for factor in factors] * 60:
         mean = mean * (np.bincount(codes, n) / np.bincount(codes, mean))[codes]
     return float(stats.poisson.logpmf(n, mean).sum())
+
+
+@exercise("08.7", "Write a standard error with clusters")
+def write_clustered_error() -> Programming:
+    def error(counts: Any, groups: Any) -> float:
+        # J is the sum of the products of all pairs of scores that share a cluster.
+        scores = counts - counts.mean()
+        return float(math.sqrt(scores @ np.equal.outer(groups, groups) @ scores) / counts.sum())
+
+    def inputs(rng: np.random.Generator) -> Iterator[dict[str, Any]]:
+        yield {"counts": np.array([0, 0, 1, 4, 2, 5]), "driver": np.array([0, 0, 1, 2, 1, 2])}
+        for drivers in (8, 40):
+            driver = rng.permutation(np.repeat(range(drivers), rng.integers(1, 5, drivers)))
+            yield {"counts": rng.poisson(rng.uniform(1, 6, drivers)[driver]), "driver": driver}
+
+    start = '''
+        def clustered_error(counts, driver):
+            """Both are arrays, with an entry for each row. Drivers are numbered 0, 1, 2, ..."""'''
+    return Programming(
+        question="""
+            Each row is one year of one driver, and a driver may have several rows. A Poisson model
+            has only an intercept. Write a function that returns the robust standard error of the
+            intercept, with each driver as one cluster.
+            """,
+        hint=r"""
+            The standard error is $\sqrt{J}/I$. `np.bincount(driver, scores)` adds up the scores of
+            each driver.
+            """,
+        working=r"""
+            **Step 1.** Every row has the same exposure, so the fitted mean $\mu$ is the average
+            count. The score of row $i$ is $N_i - \mu$.
+
+            **Step 2.** Add the scores of each driver. Then square these totals and add them, to
+            get $J$.
+
+            **Step 3.** The information $I$ is the sum of the fitted means, which equals the total
+            count. The standard error is $\sqrt{J}/I$.
+            """,
+        start=start,
+        code=f"""{start}
+            totals = np.bincount(driver, counts - counts.mean())
+            return np.sqrt(np.sum(totals**2)) / counts.sum()
+        """,
+        truth=lambda counts, driver: error(counts, driver),
+        inputs=inputs,
+        slips=[
+            (
+                lambda counts, driver: error(counts, np.arange(counts.size)),
+                "That treats the rows as independent. Add each driver's scores before you square.",
+            ),
+            (
+                lambda counts, driver: 1 / math.sqrt(counts.sum()),
+                "That is the model standard error, which assumes that the counts are Poisson.",
+            ),
+        ],
+    )
