@@ -48,13 +48,13 @@ def axis_of(name: str, formulas: Sequence[Formula], curved: bool, given: Any) ->
     banded = bool(factors) and not (curved or as_it_is)
     if given is not None:
         wanted = pd.Series([given] if np.ndim(given) == 0 else list(given)).drop_duplicates()
-        curved = curved and wanted.dtype.kind in "biuf"
+        curved = curved and wanted.dtype.kind in "iuf"
         values = np.unique(arguments.sample(name, wanted)).tolist() if curved else wanted.tolist()
     elif as_it_is:
         values = list({str(level): level for levels in as_it_is for level in levels}.values())
     elif fitted:
         seen = pd.concat(fitted).drop_duplicates().sort_values()
-        curved = curved and seen.infer_objects().dtype.kind in "biuf"
+        curved = curved and seen.infer_objects().dtype.kind in "iuf"
         values = _grid(seen.to_numpy(float)) if curved else seen.tolist()
     else:
         raise ValueError(

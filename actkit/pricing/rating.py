@@ -32,7 +32,7 @@ def rating_table(
 
     The rows are labelled by factor and level. To price a policy, multiply the `relativity` of the
     row "Base" by the policy's entry under each factor. The result is the product of the fits'
-    `predict`, for one unit of exposure. `ak.write_csv` saves the table.
+    `predict`, for one unit of exposure. `ak.datasets.write_csv` saves the table.
 
     A number is listed by its own values, whatever curve was fitted to it, and has relativity 1 at
     its median. Whole numbers such as ages are all listed, and other numbers are listed on a grid.

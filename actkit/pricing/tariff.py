@@ -54,8 +54,8 @@ def multiplicative(fit: Any) -> tuple[Design, str]:
     """The fit's one design, if its terms multiply the mean, and the prefix of their names."""
     if not isinstance(fit, Fit) or not model_of(fit).formulas:
         raise ValueError(
-            f"fit must be a regression from ak.fit, not this {type(fit).__name__}. Call ak.fit "
-            "with formula= and table=."
+            f"fit must be a regression from ak.fit, and this {type(fit).__name__} has no formula. "
+            "Call ak.fit with formula= and table=."
         )
     model = model_of(fit)
     family, [formula, *others] = model.parametrisation, model.formulas

@@ -134,6 +134,12 @@ def test_what_the_table_cannot_hold_is_reported(book):
     assert len(rating_table(frequency, severity, values={"zone": ["farm", "=city"]})) == 3
 
 
+def test_users_text_stays_text(book):
+    table = rating_table(counts(book.assign(old=book["age"] > 60), "zone + old"))
+    assert list(table.loc["old"].index) == ["False", "True"]
+    assert "zone,'=city," in ak.datasets.write_csv(table)
+
+
 def test_the_plot_shows_the_entries_and_the_exposure(book):
     fit = counts(book, "zone * fuel + bs(age, df=4)")
     ax, entries = plot_effect(fit, "Age"), rating_table(fit).loc["age"]

@@ -7,6 +7,7 @@ import pytest
 
 import actkit as ak
 from actkit.pricing import cross_validate, validate
+from tests.doubting import doubted
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +68,15 @@ def test_cross_validation_holds_out_whole_policyholders(book):
         totals = rows[rows["holder"] != holder].groupby("zone")[["claims", "years"]].sum()
         wanted = held["years"] * held["zone"].map(totals["claims"] / totals["years"])
         np.testing.assert_allclose(checked.expected["model"][held.index], wanted, rtol=1e-5)
+
+
+def test_a_level_that_only_one_fold_has_is_doubted(book):
+    rows = book.assign(zone=book["zone"].mask(book["claims"] == book["claims"].max(), "rare"))
+    rows["holder"] = np.where(rows["zone"] == "rare", 0, np.arange(len(rows)))
+    fit = ak.fit("claims", ak.Poisson, formula="zone", table=rows, exposure="years")
+    with doubted(among_others=True) as doubts:
+        checked = cross_validate(fit, clusters=rows["holder"])
+    assert doubts and list(checked.notes) == doubts
 
 
 def test_cross_validation_takes_averages_and_weights(book):

@@ -40,7 +40,8 @@ def fold_weights(model: Model, data: Observations, count: int, rng: np.random.Ge
         units = "rows" if data.clusters is None else "clusters"
         raise ValueError(
             f"Cross-validation in {count} folds needs at least {count} {units}, and there are "
-            f"{groups.max() + 1}. Use more data, or give the penalty as a number."
+            f"{groups.max() + 1}. Use more data or fewer folds. A penalty given as a number needs "
+            "no folds."
         )
     fold = (rng.permutation(groups.max() + 1) % count)[groups]
     return weights * (fold == np.arange(count)[:, None])
