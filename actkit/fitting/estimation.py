@@ -41,7 +41,8 @@ def prepare(
     if offset is not None:
         offset = read_offset(offset, table, len(observations), observations.index)
         if formula is None:
-            formula, table = "1", pd.DataFrame(index=range(len(observations)))
+            formula = "1"
+            table = table if offset[1] else pd.DataFrame(index=range(len(observations)))
     model = model.with_start(observations)
     if formula is not None:
         model = model.with_formulas(formula, table, penalty, offset)
