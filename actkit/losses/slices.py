@@ -6,7 +6,7 @@ falls as x rises, so the distribution of f(X) follows from that of X with no fur
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,20 @@ class Slices:
     def times(self, factor: float) -> "Slices":
         return _merged(self.edges, factor * np.array(self.shares))
 
+    def plus(self, other: "Slices") -> "Slices":
+        """Return f(x) + other(x)."""
+        edges = np.union1d(self.edges, other.edges)
+        return _merged(edges, self._shares_from(edges) + other._shares_from(edges))
+
+    def then(self, outer: "Slices") -> "Slices":
+        """Return outer(f(x))."""
+        layers = [(low, high - low, share) for low, high, share in outer.pieces]
+        parts = self.split(layers)[1] if layers else []
+        return reduce(Slices.plus, parts, Slices(shares=(0.0,)))
+
+    def _shares_from(self, edges: Floats) -> Floats:
+        return np.array(self.shares)[np.searchsorted(self.edges, edges, side="right") - 1]
+
     def rest(self) -> "Slices":
         """Return x - f(x)."""
         return _merged(self.edges, 1 - np.array(self.shares))
@@ -72,7 +86,7 @@ class Slices:
         ends = self.inverse(np.array([(d, d + limit) for d, limit, _ in layers], dtype=float))
         ends[1:, 0] = np.maximum(ends[1:, 0], ends[:-1, 1])  # no overlap by rounding
         edges = np.union1d(self.edges, ends[np.isfinite(ends)])
-        held = np.array(self.shares)[np.searchsorted(self.edges, edges, side="right") - 1]
+        held = self._shares_from(edges)
         taken = [
             share * held * ((edges >= low) & (edges < high))
             for (low, high), (_, _, share) in zip(ends, layers, strict=True)

@@ -81,14 +81,15 @@ class LossTable(display.Shown):
         first_year: int | None = None,
         last_year: int | None = None,
         weight: Any = None,
+        sum_insured: Any = None,
     ) -> "LossTable":
         """Make a scenario of each year of a claims file or a year-event loss file.
 
-        The other arguments name the table's columns; `policy`, `event` and `claim_type` default
-        to columns of those names, if any. `year` holds years or dates, and dates also put the rows
-        in order. Every year from the first to the last counts, with or without a loss: give
-        `first_year` and `last_year` if the period is longer than the rows show. With dates, an
-        event that runs across New Year belongs to the year in which it began.
+        The other arguments name the table's columns; `policy`, `event`, `claim_type` and
+        `sum_insured` default to columns of those names, if any. `year` holds years or dates, and
+        dates also put the rows in order. Every year from the first to the last counts, with or
+        without a loss: give `first_year` and `last_year` if the period is longer than the rows
+        show. With dates, an event that runs across New Year belongs to the year in which it began.
 
         `weight` names a column of each year's weight, or is a Series indexed by year. Years that
         have none share what the others leave of a probability of 1.
@@ -99,7 +100,8 @@ class LossTable(display.Shown):
         """
         amounts = arguments.column(table, amount)
         rows = pd.DataFrame({"amount": arguments.sample(str(amount), amounts, minimum=0)})
-        for label, name in zip(_LABELS, (policy, event, claim_type), strict=True):
+        names = policy, event, claim_type, sum_insured
+        for label, name in zip((*_LABELS, "sum_insured"), names, strict=True):
             if name is not None or arguments.find_column(table.columns, label) is not None:
                 rows[label] = arguments.column(table, label if name is None else name).array
         rows.index = table.index

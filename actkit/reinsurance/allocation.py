@@ -14,17 +14,18 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from actkit import arguments
 from actkit.arguments import Flags, Floats
 from actkit.distributions import SimulatedDistribution
 from actkit.losses import LossTable
 from actkit.losses.units import Integers, Units, add_up
 from actkit.reinsurance.pricing import Recovery
 from actkit.reinsurance.programmes import Tower, Treaty
+from actkit.reinsurance.proportional import Proportional, QuotaShare, Surplus
 from actkit.reinsurance.treaties import (
     ROUNDING,
     ExcessOfLoss,
     Layer,
-    QuotaShare,
     annual_terms,
     basis,
     in_layer,
@@ -37,6 +38,7 @@ class Net(NamedTuple):
 
     rows: Floats
     totals: Floats
+    insured: Floats | float = 1.0  # the share of each row's sum insured
 
 
 class ScenarioSplit:
@@ -60,7 +62,9 @@ class ScenarioSplit:
         )
 
     def net(self, restoring: SimulatedDistribution) -> SimulatedDistribution:
-        return self._sum([self.retained.values, restoring.values])
+        pairs = zip(self.recoveries, self.paid, strict=True)
+        lost = [recovery.commission_lost()(paid) for recovery, paid in pairs]
+        return self._sum([self.retained.values, restoring.values, *lost])
 
     def retained_losses(self) -> LossTable:
         return self._losses._with_amounts(self._net.rows)
@@ -75,11 +79,8 @@ class ScenarioSplit:
 
 def apply(treaty: Treaty, losses: LossTable, net: Net) -> tuple[Net, list[Recovery]]:
     """Return what is left after `treaty`, and what each of its layers pays."""
-    if isinstance(treaty, QuotaShare):
-        paid, kept = treaty.ceded * net.totals, 1 - treaty.ceded
-        pays = _probability(paid > 0, losses)
-        recovery = Recovery(treaty, losses._distribution(paid), pays, math.nan, math.nan)
-        return Net(kept * net.rows, kept * net.totals), [recovery]
+    if isinstance(treaty, Proportional):
+        return _share(treaty, losses, net)
     layers = treaty.layers if isinstance(treaty, Tower) else [treaty]
     units = _units(losses, layers[0])
     subject = net.totals if basis(layers[0]) == "scenario" else units.sums(net.rows)
@@ -102,12 +103,41 @@ def apply(treaty: Treaty, losses: LossTable, net: Net) -> tuple[Net, list[Recove
     totals = add_up(units.scenario, kept_by_unit, losses.n_scenarios) + returned_totals
     if units.of_row is None:
         kept_by_unit[reached] += returned
-        return Net(kept_by_unit, totals), recoveries
+        return Net(kept_by_unit, totals, net.insured), recoveries
     share = np.ones(subject.size)
     share[reached] = (outside + returned) / large
     rows = share[units.of_row]
     rows *= net.rows
-    return Net(rows, totals), recoveries
+    return Net(rows, totals, net.insured), recoveries
+
+
+def _share(treaty: QuotaShare | Surplus, losses: LossTable, net: Net) -> tuple[Net, list[Recovery]]:
+    if isinstance(treaty, QuotaShare):
+        share = treaty.ceded
+        paid, totals = share * net.totals, (1 - share) * net.totals
+    else:
+        share = treaty.ceded_share(sums_insured(losses) * net.insured)
+        scenario = losses.frame["scenario"].to_numpy()
+        paid = add_up(scenario, share * net.rows, losses.n_scenarios)
+        totals = add_up(scenario, (1 - share) * net.rows, losses.n_scenarios)
+    pays = _probability(paid > 0, losses)
+    recovery = Recovery(treaty, losses._distribution(paid), pays, math.nan, math.nan)
+    return Net((1 - share) * net.rows, totals, (1 - share) * net.insured), [recovery]
+
+
+def sums_insured(losses: LossTable) -> Floats:
+    """Return the sum insured of the risk on which each loss fell."""
+    frame = losses.frame
+    if arguments.find_column(frame.columns, "sum_insured") is None:
+        raise ValueError(
+            "A surplus treaty needs the sum insured of the risk on which each loss fell, but the "
+            f"loss table has only the columns {_listed(frame.columns)}. Add a column called "
+            "sum_insured, or name one with LossTable.from_years(claims, sum_insured=...)."
+        )
+    sums = arguments.sample("sum_insured", arguments.column(frame, "sum_insured"), minimum=0)
+    cure = "Give the sum insured of every risk."
+    arguments.refuse_rows("sum_insured", frame, sums <= 0, "is zero or negative", cure)
+    return sums
 
 
 def _recover(

@@ -56,12 +56,12 @@ def history(amounts: Any, years: Any = None, events: Any = None) -> LossTable:
 
 
 def _severity(paid: Floats, threshold: float | None) -> tuple[Distribution, str]:
-    resampled = "resampled from the data, so never above the largest seen"
+    resampled = "with sizes drawn from the data, so that none exceeds the largest seen"
     try:
         with collect_doubts() as doubts:
             tail = evt.peaks_over_threshold(paid, threshold)
     except ValueError:
-        return SimulatedDistribution(paid), f"{resampled} (too few distinct values to fit a tail)"
+        return SimulatedDistribution(paid), f"{resampled} (too few to fit a tail)"
     if codes(doubts) - {"uncertain_end_point"} or not tail.converged or tail.params["xi"] >= 1:
-        return SimulatedDistribution(paid), f"{resampled} (no fitted tail was trustworthy)"
+        return SimulatedDistribution(paid), f"{resampled} (the fitted tail was not reliable)"
     return tail.whole_loss, f"with a GPD tail above {tail.threshold:,.6g}"

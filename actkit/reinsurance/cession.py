@@ -11,15 +11,16 @@ from numpy.typing import ArrayLike
 from actkit import arguments, display
 from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.distributions.base import require_distribution
-from actkit.doubts import Doubt, codes, collect_doubts, warn
+from actkit.doubts import Doubt, collect_doubts, warn
 from actkit.losses import LossTable
 from actkit.losses.exceedance import exceedance_table, one_tail_doubt
 from actkit.reinsurance.allocation import ScenarioSplit
+from actkit.reinsurance.checks import price_doubts
 from actkit.reinsurance.exact import ExactSplit
 from actkit.reinsurance.inexact import SIMULATE, Inexact
-from actkit.reinsurance.pricing import Loadings, Recovery
+from actkit.reinsurance.pricing import Loadings
 from actkit.reinsurance.programmes import Programme, Treaty, treaties_of
-from actkit.reinsurance.treaties import QuotaShare, annual_terms
+from actkit.reinsurance.terms import label
 
 Losses = LossTable | Distribution
 
@@ -34,7 +35,8 @@ def cede(
 
     `programme` is a treaty or a list of them; each sees what the one before leaves. A layer
     without a quoted premium is priced so that its expected premiums, reinstatements included,
-    come to (1 + loading) E[R] + sd_loading SD[R], where R is what it pays in a year.
+    come to (1 + loading) E[R] + sd_loading SD[R], where R is what it pays in a year. A treaty
+    that has its own `loading` uses that one.
 
     >>> from actkit import Pareto, Poisson, compound
     >>> from actkit.reinsurance import ExcessOfLoss, Tower
@@ -57,8 +59,9 @@ def cede(
         losses = require_distribution("losses", losses)
         if losses.support[0] < 0 and (negative := losses.cdf(-1e-300)) > 1e-18:
             raise ValueError(
-                f"losses must not be negative, but is with probability {negative:.2g}. To count "
-                "those years as zero, pass ak.Coverage().per_loss(losses)."
+                f"losses must not be negative, but this distribution is negative with probability "
+                f"{negative:.2g}. To count those years as zero, "
+                "pass ak.Coverage().per_loss(losses)."
             )
     return Cession(losses, treaties_of(programme), Loadings(loading, sd_loading))
 
@@ -107,7 +110,11 @@ class Cession(display.Shown):
 
     @cached_property
     def net(self) -> Any:
-        """Retained losses plus reinstatement premiums: all that is uncertain for the cedent."""
+        """All that is uncertain for the cedent.
+
+        It is the retained loss, plus reinstatement premiums, plus the amount by which a sliding
+        commission falls short of the top of its scale.
+        """
         return self._split.net(self.reinstatement_premiums)
 
     @property
@@ -124,36 +131,39 @@ class Cession(display.Shown):
 
     @property
     def layers(self) -> pd.DataFrame:
-        """One row for each layer or quota share.
+        """One row for each layer, quota share or surplus treaty.
 
         `expected_loss`, its `stderr` and `std` describe what it pays in a year. `p_attach` is the
         probability that it pays at all, `p_exhaust` that some one loss reaches its top, and
         `p_exhaust_annual` that it pays its whole limit for the year, reinstatements included.
         `premium` is paid at inception, `reinstatement_premium` is expected on top, and
-        `rate_on_line` is the premium over the placed limit. What does not apply is NaN.
+        `rate_on_line` is the premium over the placed limit. What does not apply is NaN. If any
+        treaty has a ceding commission, a last column gives the expected `commission`.
         """
         warn(*self._price_doubts())
         return self._table.copy()
 
     @property
     def cost(self) -> float:
-        """Expected premiums less expected recoveries: what the programme costs in the long run."""
+        """The average yearly cost: expected premiums, less expected recoveries and commission."""
         return float(sum(recovery.cost(self._loadings) for recovery in self._recoveries))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Doubts about the prices, and any party that is not exact; empty when there are none."""
-        parties = self.retained, self.ceded
+        parties = [self.retained, self.ceded]
+        if self._slides and not isinstance(self.retained, Inexact):
+            parties.append(self.net)
         return *self._price_doubts(), *(p.doubt for p in parties if isinstance(p, Inexact))
 
     def risk(self, levels: ArrayLike = (0.95, 0.99)) -> pd.DataFrame:
         """The cedent's VaR and TVaR before (gross) and after (retained), one row for each level.
 
-        Where reinstatements are paid for, the net columns add their premiums to the retained loss.
+        With paid reinstatements or a sliding commission, there are columns for `net` too.
         """
         p = np.atleast_1d(arguments.probabilities("levels", levels, ends=False))
         parts = {"gross": self.gross, "retained": self.retained}
-        if self.reinstatement_premiums.mean() > 0:
+        if self._slides or self.reinstatement_premiums.mean() > 0:
             parts["net"] = self.net
         with one_tail_doubt(self.gross, p.max(initial=0)):
             var = {f"VaR_{name}": loss.quantile(p) for name, loss in parts.items()}
@@ -176,7 +186,7 @@ class Cession(display.Shown):
         n = self.gross.n if isinstance(self.gross, SimulatedDistribution) else math.inf
         tables = [self._table.T] if self._recoveries else []
         with collect_doubts() as doubts:
-            if n >= 100 and not isinstance(self.retained, Inexact):
+            if n >= 100 and not isinstance(self.net, Inexact):
                 tables.append(self.risk())
         headline = "Exact mean" if n == math.inf else f"Mean of {n:,} scenarios"
         return f"{headline}: {listed}", tables, (*self.notes, *doubts)
@@ -187,36 +197,15 @@ class Cession(display.Shown):
         return self._split
 
     def _price_doubts(self) -> list[Doubt]:
-        doubts = []
-        for label, recovery in zip(self._labels, self._recoveries, strict=True):
-            if recovery.p_attach == 0 and not isinstance(recovery.layer, QuotaShare):
-                doubts.append(_untouched(label, self.gross))
-            elif self._has_infinite_mean(recovery):
-                sentence = (
-                    f"'{label}' has an infinite expected loss, and so no price. Give it a limit."
-                )
-                doubts.append(Doubt("infinite_mean", sentence))
-        return doubts
+        return price_doubts(self._losses, dict(zip(self._labels, self._recoveries, strict=True)))
 
-    def _has_infinite_mean(self, recovery: Recovery) -> bool:
-        if isinstance(self._split, ExactSplit):
-            return math.isinf(recovery.paid.mean())
-        # A simulated mean is always finite, so follow the largest losses through the treaties.
-        unbounded = "infinite_mean" in codes(self.gross.notes)
-        for earlier in self._recoveries:
-            layer = earlier.layer
-            if isinstance(layer, QuotaShare):
-                share = layer.ceded
-            else:
-                share = layer.share * math.isinf(min(layer.limit, annual_terms(layer)[1]))
-            if earlier is recovery:
-                break
-            unbounded &= share < 1
-        return unbounded and share > 0
+    @property
+    def _slides(self) -> bool:
+        return any(recovery.commission_lost().pieces for recovery in self._recoveries)
 
     @cached_property
     def _labels(self) -> list[str]:
-        names = [str(recovery.layer) for recovery in self._recoveries]
+        names = [label(recovery.layer) for recovery in self._recoveries]
         copies = [names[: place + 1].count(name) for place, name in enumerate(names)]
         return [n if k == 1 else f"{n} ({k})" for n, k in zip(names, copies, strict=True)]
 
@@ -225,6 +214,8 @@ class Cession(display.Shown):
         rows = [recovery.summary(self._loadings) for recovery in self._recoveries]
         index = pd.Index(self._labels, name="layer")
         table = pd.DataFrame(rows, index=index, columns=_COLUMNS, dtype=float)
+        if any(getattr(each.layer, "commission", None) is not None for each in self._recoveries):
+            table["commission"] = [recovery.commission() for recovery in self._recoveries]
         return table if isinstance(self.gross, SimulatedDistribution) else table.assign(stderr=0.0)
 
 
@@ -232,15 +223,3 @@ _COLUMNS = [
     "expected_loss", "stderr", "std", "p_attach", "p_exhaust", "p_exhaust_annual",
     "premium", "reinstatement_premium", "rate_on_line",
 ]  # fmt: skip
-
-
-def _untouched(label: str, gross: Distribution) -> Doubt:
-    if isinstance(gross, SimulatedDistribution):
-        where, cure = f"none of the {gross.n:,} scenarios", "on more scenarios, or on a fitted tail"
-    else:
-        where, cure = (
-            "no year that this model allows",
-            "on a fitted tail, if larger losses can occur",
-        )
-    sentence = f"'{label}' pays in {where}, so its expected loss shows as zero. Price it {cure}."
-    return Doubt("layer_not_reached", sentence)

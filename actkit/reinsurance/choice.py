@@ -1,18 +1,22 @@
 """Compare programmes by what they cost and the capital they save."""
 
+import inspect
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from actkit import arguments
+from actkit.distributions import Distribution
 from actkit.doubts import warn
 from actkit.losses.exceedance import one_tail_doubt
 from actkit.reinsurance.cession import Losses, cede
-from actkit.reinsurance.pricing import capital
-from actkit.reinsurance.programmes import Programme, treaties_of
+from actkit.reinsurance.programmes import Programme, Tower, treaties_of
+from actkit.reinsurance.terms import label
+
+Measure = Callable[[Distribution], float]
 
 
 def frontier(
@@ -23,14 +27,16 @@ def frontier(
     loading: float = 0.0,
     sd_loading: float = 0.0,
     cost_of_capital: float = 0.1,
+    measure: str | Measure = "tvar",
 ) -> pd.DataFrame:
     """Set each programme's cost against the capital it saves, on the same losses.
 
     `programmes` is a list of alternatives, or a dict that names them; `[]` is no reinsurance.
-    `losses` and the prices are as in `cede`. The columns are:
+    `losses` and the prices are as in `cede`. `measure` is "tvar" or "var" at `level`, or any
+    function of a distribution, such as `lambda loss: ak.measures.wang(loss, 0.5)`. The columns are:
 
-    - `cost`: expected premiums less expected recoveries;
-    - `capital`: TVaR at `level`, less the mean, of retained losses plus reinstatement premiums;
+    - `cost`: expected premiums less expected recoveries and commission;
+    - `capital`: the measure less the mean, for the cedent's loss `Cession.net`;
     - `capital_saved`: the same figure without reinsurance, less `capital`;
     - `gain`: `cost_of_capital` times the capital saved, less the cost;
     - `efficient`: no other programme here is as good on both counts and better on one.
@@ -45,20 +51,21 @@ def frontier(
     """
     level = arguments.probability("level", level, ends=False)
     rate = arguments.probability("cost_of_capital", cost_of_capital)
-    named = _named(programmes)
+    named, risk = _named(programmes), _measure(measure, level)
     gross = cede(losses, []).gross
     if math.isinf(gross.mean()):
         raise ValueError(
-            "losses has an infinite mean, so its capital is infinite. Give each loss a largest "
-            "possible size, as in ak.compound(count, severity, ak.Coverage(limit=...))."
+            "losses has an infinite mean, so capital cannot be measured from the mean. Give each "
+            "loss a limit, as in ak.compound(count, severity, ak.Coverage(limit=...))."
         )
     rows, doubts = [], []
-    with one_tail_doubt(gross, level):
-        gross_capital = capital(gross, level)
+    # A function has no level of its own, and raises its own doubts about the tail.
+    with one_tail_doubt(gross, 0.0 if callable(measure) else level):
+        gross_capital = _capital(gross, risk)
         for _, programme in named:
             split = cede(losses, programme, loading=loading, sd_loading=sd_loading)
             doubts += split._price_doubts()
-            rows.append((split.cost, capital(split.net, level)))
+            rows.append((split.cost, _capital(split.net, risk)))
     warn(*doubts)
 
     cost, held = np.transpose(rows)
@@ -72,7 +79,42 @@ def frontier(
 
 def describe(programme: Programme) -> str:
     """Return a programme in words."""
-    return ", then ".join(map(str, treaties_of(programme))) or "no reinsurance"
+    names = (str(t) if isinstance(t, Tower) else label(t) for t in treaties_of(programme))
+    return ", then ".join(names) or "no reinsurance"
+
+
+def _measure(measure: str | Measure, level: float) -> Measure:
+    example = "measure=lambda loss: ak.measures.wang(loss, 0.5)"
+    if isinstance(measure, str) and measure.lower() in ("tvar", "var"):
+        tail = measure.lower() == "tvar"
+        return lambda loss: loss.tvar(level) if tail else loss.quantile(level)
+    if not callable(measure):
+        raise ValueError(
+            "measure must be 'tvar', 'var' (value at risk) or a function of a distribution, not "
+            f"{measure!r}. For example, write {example}."
+        )
+    if level != 0.99:
+        raise ValueError(
+            f"level={level:g} is used only with measure='tvar' or 'var'. Leave it out, and put any "
+            "level inside your function."
+        )
+    try:
+        inspect.signature(measure).bind(None)
+    except TypeError:
+        raise ValueError(
+            f"measure must take the loss as its only argument. For example, write {example}."
+        ) from None
+    return measure
+
+
+def _capital(loss: Distribution, risk: Measure) -> float:
+    value = arguments.number("The result of measure", risk(loss), infinite=True)
+    if math.isinf(value):
+        raise ValueError(
+            "measure is infinite for these losses, so no saving can be computed. Choose another "
+            "measure, or give each loss a limit with ak.Coverage(limit=...)."
+        )
+    return value - loss.mean()
 
 
 def _named(programmes: Any) -> list[tuple[Any, Programme]]:

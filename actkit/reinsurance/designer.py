@@ -125,8 +125,8 @@ class Model:
 
     def origin(self, terms: Terms) -> str:
         if terms.reinstatements is None:
-            return f"Exact, for {self._about}"
-        return f"Limited reinstatements take {SIMULATED_YEARS:,} simulated years, of {self._about}"
+            return f"The results are exact. The model has {self._about}"
+        return f"These are {SIMULATED_YEARS:,} simulated years. The model has {self._about}"
 
     def outcome(self, terms: Terms) -> Outcome:
         if terms.reinstatements is not None:

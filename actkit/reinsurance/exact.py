@@ -10,7 +10,7 @@ does not: that takes their joint distribution, and so a simulation.
 """
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 
 import numpy as np
 
@@ -21,7 +21,8 @@ from actkit.losses.slices import Slices
 from actkit.reinsurance.inexact import SIMULATE, Inexact
 from actkit.reinsurance.pricing import Recovery
 from actkit.reinsurance.programmes import Tower, Treaty
-from actkit.reinsurance.treaties import ExcessOfLoss, Layer, QuotaShare, StopLoss, annual_terms
+from actkit.reinsurance.proportional import QuotaShare, Surplus
+from actkit.reinsurance.treaties import ExcessOfLoss, Layer, StopLoss, annual_terms
 
 # Just short of a point of the grid, so that the probability of that point counts as reaching it.
 _JUST_BELOW = 1 - 1e-7
@@ -40,12 +41,19 @@ class ExactSplit:
         self.recoveries: list[Recovery] = []
         self._k, self._h, self._sum = Slices(), Slices(), gross
         self._handed_back: list[float] = []
+        # Each sliding commission's fall, and the yearly sum of which it is a function.
+        self._sliding: list[tuple[Slices, Distribution]] = []
         self._annual: Layer | None = None  # a layer whose annual terms hand losses back
+        if any(isinstance(treaty, Surplus) for treaty in programme):
+            raise ValueError(
+                "A surplus treaty needs the sum insured of the risk on which each loss fell, and a "
+                "distribution does not have that. Pass a LossTable with a sum_insured column."
+            )
         for treaty in programme:
             if self._annual is not None:
                 raise ValueError(
-                    f"'{treaty}' cannot be priced exactly: what it sees depends on the annual "
-                    f"terms of '{self._annual}' before it. {SIMULATE}"
+                    f"'{treaty}' cannot be priced exactly: the losses that it sees depend on the "
+                    f"yearly terms of '{self._annual}', which comes before it. {SIMULATE}"
                 )
             if isinstance(treaty, QuotaShare):
                 self._quota_share(treaty)
@@ -58,8 +66,11 @@ class ExactSplit:
         if self._annual is None:
             return self._h.of(self._sum)
         mean = self._sum.mean() + sum(self._handed_back)
-        why = f"it is two dependent sums, of what lies outside '{self._annual}' and of what the"
-        return Inexact("retained loss", mean, f"{why} layer's annual terms hand back")
+        why = (
+            f"it is the losses outside '{self._annual}' plus the losses that the layer's yearly "
+            "terms leave unpaid, and these two sums are dependent"
+        )
+        return Inexact("retained loss", mean, why)
 
     @cached_property
     def ceded(self) -> Distribution:
@@ -70,7 +81,7 @@ class ExactSplit:
         if self._h.proportional and self._annual is None:
             return self._total(self._k.times(self._h.shares[0]).rest())
         mean = sum(recovery.paid.mean() for recovery in self.recoveries)
-        why = "it adds up treaties that are settled on different sums of the same losses"
+        why = "its treaties apply to different yearly sums, and those sums are dependent"
         return Inexact("ceded loss", mean, why)
 
     def reinstatement_premiums(self, premiums: list[float]) -> Distribution:
@@ -81,21 +92,31 @@ class ExactSplit:
         ]
         if len(parts) < 2:
             return parts[0] if parts else Slices().times(0).of(self.gross)
-        why = "it adds up layers that are reached by the same losses"
+        why = "the same losses reach several layers, so the layers' premiums are dependent"
         return Inexact("reinstatement premium", sum(part.mean() for part in parts), why)
 
     def net(self, restoring: Distribution) -> Distribution:
+        if not self._sliding and self._annual is None:
+            return self.retained
+        if self._annual is None and all(total is self._sum for _, total in self._sliding):
+            return reduce(Slices.plus, [lost for lost, _ in self._sliding], self._h).of(self._sum)
+        extra = restoring.mean() + sum(lost.of(total).mean() for lost, total in self._sliding)
         if isinstance(self.retained, Inexact):
-            return self.retained.plus(restoring.mean())
-        return self.retained
+            return self.retained.plus(extra)
+        why = (
+            "the sliding commission depends on the yearly sum before the later layers, and the "
+            "retained loss is the sum after them"
+        )
+        return Inexact("net loss", self.retained.mean() + extra, why)
 
     def largest(self) -> tuple[Largest, Largest]:
         """Return the year's largest loss, gross and retained."""
         year = self._compound("An occurrence curve")
         if self._annual is not None or not self._h.proportional:
             raise ValueError(
-                "What is kept of one loss depends here on the rest of the year, so it has no "
-                f"exact occurrence curve. Leave out stop losses and annual terms. {SIMULATE}"
+                "With a stop loss or a layer's yearly terms, the part of one loss that is retained "
+                "depends on the other losses of the year. So there is no exact occurrence curve. "
+                f"Leave out those terms, or simulate. {SIMULATE}"
             )
         kept = self._k.times(self._h.shares[0]).of(year.severity)
         return Largest(year.count, year.severity), Largest(year.count, kept)
@@ -107,6 +128,8 @@ class ExactSplit:
         else:
             pays = paid.sf(0.0)
         self.recoveries.append(Recovery(treaty, paid, pays, np.nan, np.nan))
+        if (lost := treaty._commission_lost()).pieces:
+            self._sliding.append((self._h.times(treaty.ceded).then(lost), self._sum))
         self._h = self._h.times(1 - treaty.ceded)
 
     def _stop_losses(self, layers: list[Layer]) -> None:
@@ -125,8 +148,9 @@ class ExactSplit:
             )
         if not self._h.proportional:
             raise ValueError(
-                f"'{layers[0]}' cannot be priced exactly after a stop loss, which makes each loss "
-                f"depend on the rest of the year. Put the stop loss last. {SIMULATE}"
+                f"'{layers[0]}' cannot be priced exactly after a stop loss, because what is left "
+                "of each loss then depends on the other losses of the year. Put the stop loss "
+                f"last, or simulate. {SIMULATE}"
             )
         self._k, parts = self._k.times(self._h.shares[0]).split(_terms(layers))
         self._h, self._sum = Slices(), self._total(self._k)
@@ -152,8 +176,8 @@ class ExactSplit:
         if not isinstance(self.gross, CompoundDistribution):
             raise ValueError(
                 f"{what} needs single losses, and a {type(self.gross).__name__} is taken as the "
-                "year's total. Use StopLoss for a layer on that total. If it is the size of one "
-                "loss, cede ak.compound(count, severity)."
+                "year's total. Use StopLoss for a layer on that total. If the distribution is "
+                "the size of one loss, pass ak.compound(count, severity)."
             )
         return self.gross
 

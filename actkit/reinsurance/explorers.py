@@ -85,7 +85,7 @@ def _scene(losses: Any, years: Any = None, events: Any = None) -> Scene:
         costs, capitals = curve(terms._replace(retention=0.0))
         each = np.array([costs, gross_capital - capitals])
         _draw_trade_off(axes[2], each, (cost, saved), gross_capital, brief_unit)
-        idle = " Almost no loss reaches a layer at 0.0%, so its price is unreliable."
+        idle = " A rate of 0.0% is unreliable, because almost no loss reaches that layer."
         rates = " and ".join(f"{rate:.1%}" for rate in rates_on_line)
         return (
             f"The cost is {short(cost)} a year. Capital (TVaR 99% minus the mean) goes from "

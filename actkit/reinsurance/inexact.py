@@ -23,7 +23,7 @@ class Inexact(Distribution):
 
     @property
     def doubt(self) -> Doubt:
-        sentence = f"The {self.party} has an exact mean but no exact distribution: {self.why}."
+        sentence = f"Only the mean of the {self.party} is known exactly, because {self.why}."
         return Doubt("inexact", f"{sentence} {SIMULATE}")
 
     @property

@@ -13,6 +13,7 @@ from actkit.distributions.base import require_distribution
 from actkit.doubts import collect_doubts, inherited, warn
 from actkit.reinsurance.exact import ExactSplit
 from actkit.reinsurance.pricing import Loadings
+from actkit.reinsurance.terms import label
 from actkit.reinsurance.treaties import Layer, StopLoss
 
 
@@ -28,7 +29,7 @@ class ExactLayer(display.Shown):
     @property
     def summary(self) -> pd.Series:
         """The figures of one row of `Cession.layers`, which have no simulation error here."""
-        return pd.Series(self._figures, name=str(self.layer))
+        return pd.Series(self._figures, name=label(self.layer))
 
     def _shown(self) -> tuple[str, display.Parts, tuple[str, ...]]:
         return "Exact, by FFT", self.summary.to_frame(), self.notes

@@ -128,6 +128,8 @@ def mark_programme(ax: Axes, cost: float, saved: float, label: str) -> None:
 
 
 def _name(layer: ExcessOfLoss | StopLoss) -> str:
+    if layer.name:
+        return plain(layer.name)
     limit = short(layer.limit) if math.isfinite(layer.limit) else "all"
     placed = "" if layer.share == 1 else f"{layer.share:.0%} of "
     return f"{placed}{limit} xs {short(layer.retention)}"

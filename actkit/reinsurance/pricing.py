@@ -9,7 +9,8 @@ import numpy as np
 from actkit import arguments
 from actkit.distributions import Distribution, SimulatedDistribution
 from actkit.losses.slices import Slices
-from actkit.reinsurance.treaties import ExcessOfLoss, Layer, QuotaShare
+from actkit.reinsurance.proportional import Proportional
+from actkit.reinsurance.treaties import Cover, ExcessOfLoss
 
 
 @dataclass(frozen=True)
@@ -23,16 +24,17 @@ class Loadings:
         arguments.non_negative("loading", self.loading)
         arguments.non_negative("sd_loading", self.sd_loading)
 
-    def margin(self, paid: Distribution) -> float:
-        """Return the expected premiums less E[R]."""
-        on_mean = self.loading * paid.mean() if self.loading else 0.0
+    def margin(self, paid: Distribution, own: float | None) -> float:
+        """Return the expected premiums less E[R]. A treaty's `own` loading replaces `loading`."""
+        loading = self.loading if own is None else own
+        on_mean = loading * paid.mean() if loading else 0.0
         return on_mean + (self.sd_loading * paid.std() if self.sd_loading else 0.0)
 
 
 class Recovery(NamedTuple):
-    """What one layer or quota share pays in a year, and how often it is reached."""
+    """What one layer or proportional treaty pays in a year, and how often it is reached."""
 
-    layer: Layer | QuotaShare
+    layer: Cover
     paid: Distribution
     p_attach: float
     p_exhaust: float
@@ -51,17 +53,31 @@ class Recovery(NamedTuple):
         """Return E[reinstatement premium] / premium."""
         return self.restoring().of(self.paid).mean() if self.restoring().pieces else 0.0
 
+    def commission_lost(self) -> Slices:
+        """Return what a sliding commission falls by, as a function of what is paid."""
+        if isinstance(self.layer, Proportional):
+            return self.layer._commission_lost()
+        return Slices(shares=(0.0,))
+
+    def commission(self) -> float:
+        """Return the expected ceding commission."""
+        if not isinstance(self.layer, Proportional) or not self.layer.ceded_premium:
+            return 0.0
+        highest = self.layer.ceded_premium * self.layer.commission_rate(0.0)
+        return float(highest - self.commission_lost().of(self.paid).mean())
+
     def premium(self, loadings: Loadings) -> float:
         """Return the quoted premium, or P such that P (1 + reinstated) = E[R] + the margin."""
         if self._quote is not None:
             return self._quote
-        return (self.paid.mean() + loadings.margin(self.paid)) / (1 + self.reinstated())
+        margin = loadings.margin(self.paid, self.layer.loading)
+        return (self.paid.mean() + margin) / (1 + self.reinstated())
 
     def cost(self, loadings: Loadings) -> float:
-        """Return the expected premiums, reinstatements included, less E[R]."""
+        """Return the expected premiums, reinstatements included, less commission and E[R]."""
         if self._quote is None:
-            return loadings.margin(self.paid)
-        return self._quote * (1 + self.reinstated()) - self.paid.mean()
+            return loadings.margin(self.paid, self.layer.loading)
+        return self._quote * (1 + self.reinstated()) - self.commission() - self.paid.mean()
 
     def summary(self, loadings: Loadings) -> dict[str, float]:
         """Return a row of `Cession.layers`."""
@@ -80,15 +96,16 @@ class Recovery(NamedTuple):
 
     @property
     def _quote(self) -> float | None:
-        return None if isinstance(self.layer, QuotaShare) else self.layer.premium
+        layer = self.layer
+        return layer.ceded_premium if isinstance(layer, Proportional) else layer.premium
 
     @property
     def _line(self) -> float:
         """The placed part of the limit."""
         layer = self.layer
-        return math.inf if isinstance(layer, QuotaShare) else layer.share * layer.limit
+        return math.inf if isinstance(layer, Proportional) else layer.share * layer.limit
 
 
 def capital(year: Distribution, level: float) -> float:
-    """Return TVaR less the mean: premiums are taken to pay for the mean, and capital the rest."""
+    """Return TVaR less the mean. Premiums pay for the mean, and capital pays for the rest."""
     return float(year.tvar(level) - year.mean())

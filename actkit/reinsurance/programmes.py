@@ -6,24 +6,18 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from actkit.reinsurance.treaties import (
-    ROUNDING,
-    ExcessOfLoss,
-    Layer,
-    QuotaShare,
-    StopLoss,
-    amount_text,
-    basis,
-)
+from actkit.reinsurance.terms import amount_text, label
+from actkit.reinsurance.treaties import ROUNDING, Cover, Layer, basis
 
 
 @dataclass(frozen=True)
 class Tower:
-    """Layers that all see the same loss, where treaties in a list each see what is left.
+    """Layers that all see the same loss, unlike treaties in a list, which each see what is left.
 
     The layers are kept from the lowest up. They may leave gaps, but may not overlap, and they
     must be on one basis: all per event, all per policy, all per loss or all stop losses.
 
+    >>> from actkit.reinsurance import ExcessOfLoss
     >>> print(Tower([ExcessOfLoss(15, 20), ExcessOfLoss(5, 10)]))
     10 xs 5 per event; 20 xs 15 per event
     """
@@ -49,10 +43,10 @@ class Tower:
         object.__setattr__(self, "layers", tuple(layers))
 
     def __str__(self) -> str:
-        return "; ".join(map(str, self.layers))
+        return "; ".join(map(label, self.layers))
 
 
-Treaty = QuotaShare | ExcessOfLoss | StopLoss | Tower
+Treaty = Cover | Tower
 Programme = Treaty | Iterable[Treaty]
 
 
@@ -65,8 +59,8 @@ def treaties_of(programme: Programme) -> tuple[Treaty, ...]:
     for treaty in treaties:
         if not isinstance(treaty, Treaty):
             raise ValueError(
-                "programme must be a QuotaShare, ExcessOfLoss, StopLoss or Tower, or a list of "
-                f"them in the order they apply, but it holds {treaty!r}."
+                "programme must be a QuotaShare, Surplus, ExcessOfLoss, StopLoss or Tower, or a "
+                f"list of them in the order they apply, but it holds {treaty!r}."
             )
     return treaties
 

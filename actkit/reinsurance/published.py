@@ -6,7 +6,8 @@ from actkit import datasets
 from actkit.losses import LossTable
 from actkit.reinsurance.cession import cede
 from actkit.reinsurance.programmes import Treaty
-from actkit.reinsurance.treaties import ExcessOfLoss, QuotaShare, StopLoss
+from actkit.reinsurance.proportional import QuotaShare
+from actkit.reinsurance.treaties import ExcessOfLoss, StopLoss
 
 TERMS = ["quota_retained", "policy_retention", "portfolio_retention"]
 PERCENTILES = (1, 5, 10, 25, 50, 75, 90)

@@ -1,14 +1,17 @@
-"""The contracts: their terms, and what each pays on a given loss."""
+"""Excess-of-loss and stop-loss treaties: their terms, and what each pays on a given loss."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.reinsurance.proportional import QuotaShare, Surplus
+from actkit.reinsurance.terms import amount_text, loss_ratio, settle, settle_name_and_price
 
 # Amounts closer than this, in proportion, differ only by rounding.
 ROUNDING = 1e-12
@@ -25,30 +28,6 @@ def outside_layer(loss: Floats, retention: float, limit: float) -> Floats:
     return below if math.isinf(limit) else below + np.maximum(loss - (retention + limit), 0.0)
 
 
-def amount_text(amount: float) -> str:
-    """Write an amount as a contract would: 10,000, 2.5 or unlimited."""
-    if math.isinf(amount):
-        return "unlimited"
-    return f"{amount:,.0f}" if abs(amount) >= 100_000 else f"{amount:,.6g}"
-
-
-@dataclass(frozen=True)
-class QuotaShare:
-    """The reinsurer pays the share `ceded` of every loss, and the cedent keeps the rest.
-
-    >>> print(QuotaShare(ceded=0.25))
-    25% quota share
-    """
-
-    ceded: float
-
-    def __post_init__(self) -> None:
-        _settle(self, ceded=arguments.probability("The share ceded", self.ceded))
-
-    def __str__(self) -> str:
-        return f"{100 * self.ceded:.4g}% quota share"
-
-
 @dataclass(frozen=True)
 class ExcessOfLoss:
     """The layer "`limit` xs `retention`": it takes min(max(x - retention, 0), limit) of each x.
@@ -58,13 +37,14 @@ class ExcessOfLoss:
     "loss" (a row).
 
     The year's layer losses first use up the `aggregate_deductible`. With `reinstatements=k`
-    the layer then pays at most (k + 1) limits in the year; with None it is restored without
-    end and free. Restoring a whole limit costs `reinstatement_rate` times the premium, and
+    the layer then pays at most (k + 1) limits in the year; with None it is restored any
+    number of times, free. Restoring a whole limit costs `reinstatement_rate` times the premium, and
     part of a limit costs in proportion. Give one rate for all, or one for each reinstatement;
     the default is 1, that is 100%. `premium` is the quoted premium at inception, if there is one.
 
     `share` is the part of the layer that is placed; the cedent keeps the rest. The terms are those
-    of the whole layer, and `premium` is that of the placed part.
+    of the whole layer, and `premium` is that of the placed part. A layer's own `loading` replaces
+    the one given to `cede`, and `name` is its label in tables and plots.
 
     >>> print(ExcessOfLoss(retention=5, limit=10, reinstatements=1, share=0.8))
     80% of 10 xs 5 per event, 1 reinstatement
@@ -79,12 +59,14 @@ class ExcessOfLoss:
     reinstatement_rate: float | Sequence[float] | None = None
     premium: float | None = None
     share: float = 1.0
+    loading: float | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         _settle_layer(self)
         arguments.one_of("per", self.per, ["event", "policy", "loss"])
         deductible = arguments.non_negative("aggregate_deductible", self.aggregate_deductible)
-        _settle(self, aggregate_deductible=deductible)
+        settle(self, aggregate_deductible=deductible)
         if self.reinstatements is None:
             if self.reinstatement_rate is not None:
                 raise ValueError(
@@ -98,7 +80,7 @@ class ExcessOfLoss:
                 f"reinstatements={count} needs a limit to reinstate, but the layer is unlimited. "
                 "Give a limit, or leave reinstatements out."
             )
-        _settle(self, reinstatements=count, reinstatement_rate=self._checked_rate(count))
+        settle(self, reinstatements=count, reinstatement_rate=self._checked_rate(count))
 
     def _checked_rate(self, count: int) -> float | tuple[float, ...]:
         rate = 1.0 if self.reinstatement_rate is None else self.reinstatement_rate
@@ -146,6 +128,7 @@ class StopLoss:
     """The reinsurer pays the year's total above `retention`, up to `limit` more.
 
     `share` is the part of the layer that is placed, and `premium` that part's quote, if any.
+    `loading` and `name` are as in `ExcessOfLoss`.
 
     >>> print(StopLoss(retention=200_000))
     unlimited xs 200,000 stop loss
@@ -156,15 +139,35 @@ class StopLoss:
     _: KW_ONLY
     premium: float | None = None
     share: float = 1.0
+    loading: float | None = None
+    name: str | None = None
 
     def __post_init__(self) -> None:
         _settle_layer(self)
+
+    @classmethod
+    def from_loss_ratios(
+        cls, retention: float, limit: float = math.inf, *, subject_premium: float, **terms: Any
+    ) -> "StopLoss":
+        """The stop loss whose `retention` and `limit` are shares of the cedent's premium.
+
+        `subject_premium` is the cedent's premium for the business that this treaty sees, so it
+        leaves out what an earlier quota share takes. As always, `limit` is the width: cover from
+        a loss ratio of 80% to one of 110% is 0.3 xs 0.8.
+
+        >>> print(StopLoss.from_loss_ratios(0.8, limit=0.3, subject_premium=500))
+        150 xs 400 stop loss
+        """
+        base = arguments.positive("subject_premium", subject_premium)
+        width = loss_ratio("limit", limit, infinite=True)
+        return cls(base * loss_ratio("retention", retention), base * width, **terms)
 
     def __str__(self) -> str:
         return f"{_layer_text(self)} stop loss"
 
 
 Layer = ExcessOfLoss | StopLoss
+Cover = Layer | QuotaShare | Surplus  # whatever has one row in a table of prices
 
 
 def basis(layer: Layer) -> str:
@@ -186,15 +189,10 @@ def _layer_text(layer: Layer) -> str:
 
 
 def _settle_layer(layer: Layer) -> None:
-    _settle(
+    settle_name_and_price(layer, "premium")
+    settle(
         layer,
         retention=arguments.non_negative("retention", layer.retention),
         limit=arguments.positive("limit", layer.limit, infinite=True),
-        premium=None if layer.premium is None else arguments.non_negative("premium", layer.premium),
         share=arguments.probability("share", arguments.positive("share", layer.share)),
     )
-
-
-def _settle(treaty: object, **terms: object) -> None:
-    for name, value in terms.items():
-        object.__setattr__(treaty, name, value)

@@ -1,3 +1,4 @@
+import html
 import math
 from collections import defaultdict
 from dataclasses import replace
@@ -7,7 +8,7 @@ import pandas as pd
 import pytest
 
 from actkit import LossTable
-from actkit.doubts import collect_doubts
+from actkit.doubts import codes, collect_doubts
 from actkit.reinsurance import ExcessOfLoss, QuotaShare, StopLoss, Tower, cede, frontier
 from tests.doubting import doubted
 
@@ -233,7 +234,8 @@ def test_doubts_about_an_untouched_layer_and_a_level_beyond_the_data():
         assert split.layers.index.is_unique
     with doubted("few_scenarios"):
         split.risk()
-    assert "pays in none" in repr(split) and "pays in none" in split._repr_html_()
+    assert codes(split.notes) == {"layer_not_reached"}
+    assert split.notes[0] in repr(split) and html.escape(split.notes[0]) in split._repr_html_()
 
 
 @pytest.mark.parametrize(

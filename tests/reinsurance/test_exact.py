@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 
 import actkit as ak
+from actkit.doubts import codes
 from actkit.reinsurance import ExcessOfLoss, QuotaShare, StopLoss, cede, exact_layer
 from tests.doubting import doubted
 
@@ -61,7 +62,7 @@ def test_a_stop_loss_on_a_gamma_total():
 def test_an_unlimited_layer_on_an_infinite_mean_says_so():
     with doubted("infinite_mean"):
         result = exact_layer(ak.Poisson(1), ak.Pareto(0.9, 10), ExcessOfLoss(5))
-    assert result.summary["premium"] == math.inf and "infinite mean" in repr(result)
+    assert result.summary["premium"] == math.inf and "infinite_mean" in codes(result.notes)
 
 
 @pytest.mark.parametrize("layer", [QuotaShare(0.5), ExcessOfLoss(5, per="policy")])
