@@ -29,6 +29,7 @@ from actkit.losses import LossTable
 from actkit.moments import IndependentSum
 
 _PRECISE = 0.05  # the standard error of a main share, over its size, that raises no doubt
+_FEW_ROWS = "Choose a lower level, or fit a distribution to each column."
 
 
 def combine(
@@ -53,8 +54,10 @@ def combine(
     >>> company.allocate(0.99)["allocated"].round(1).tolist()
     [409.7, 1638.7]
     """
+    recorded: dict[Any, SimulatedDistribution] = {}
     if isinstance(lines, pd.DataFrame) and lines.columns.is_unique:
-        lines = {k: SimulatedDistribution(arguments.sample(str(k), x)) for k, x in lines.items()}
+        recorded = {k: SimulatedDistribution(arguments.sample(str(k), x)) for k, x in lines.items()}
+        lines = recorded
     if not isinstance(lines, Mapping) or not lines:
         raise ValueError(
             "lines must give each line a different name, as in {'motor': motor, 'fire': fire}, "
@@ -83,6 +86,9 @@ def combine(
         years = None
     else:
         years = scenarios.simulate(risks, list(tables.values()), ranks, n, rng)
+    if recorded:  # rows of data cannot be simulated again, so the usual advice does not apply
+        for sample in [*recorded.values(), *([years.total] if years and observed else [])]:
+            sample._cure = _FEW_ROWS
     company = Company(risks, tables, years, how)
     warn(*company.notes)
     return company
@@ -242,6 +248,7 @@ def _imprecise(table: pd.DataFrame) -> list[Doubt]:
         return []
     sentence = (
         f"The share of {error.idxmax()!r} has a standard error of {error.max():.0%} of its size. "
-        "Raise n. If the lines are loss tables or samples, give them more scenarios instead."
+        "Raise n. If the lines are loss tables or samples, give them more scenarios instead, "
+        "or choose a lower level."
     )
     return [Doubt("few_scenarios", sentence)]

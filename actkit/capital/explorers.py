@@ -54,7 +54,7 @@ def _draw(axes: Sequence[Axes], family: str, tau: float, alpha: float, level: fl
     right.bar(places + 0.2, table["allocated"], 0.4, color=BLUE, label="Share of the total")
     right.set_xticks(places, list(lines))
     right.set_ylim(0, 1.3 * table["standalone"].max())
-    finish(right, "Line", "TVaR (millions)", "Capital by line", legend="upper left")
+    finish(right, "Line", "TVaR (millions)", "TVaR by line", legend="upper left")
     error = company.total.tvar_stderr(level)
     total, alone = table["allocated"].sum(), table["standalone"].sum()
     return (

@@ -228,3 +228,15 @@ def test_a_table_simulated_from_an_infinite_mean_stays_doubted():
         _ = cede(company.losses, ExcessOfLoss(10)).layers
     with doubted("infinite_mean"):
         ak.measures.expected_value(company.total, 0.1)
+
+
+@pytest.mark.parametrize("copula", ["observed", None])
+def test_rows_of_data_get_advice_that_can_be_followed(copula):
+    rows = pd.DataFrame(np.random.default_rng(1).gamma(5, size=(500, 2)), columns=["a", "b"])
+    with ak.doubts.collect_doubts() as doubts:
+        combine(rows, copula).allocate(0.99)
+    assert [doubt.code for doubt in doubts] == ["few_scenarios"]
+    assert ak.capital.company._FEW_ROWS in doubts[0]
+    with ak.doubts.collect_doubts() as doubts:
+        combine(rows, copula).allocate(0.8)
+    assert not doubts
