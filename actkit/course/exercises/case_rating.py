@@ -10,7 +10,7 @@ from actkit.vasicek import basel_capital, fit_defaults
 
 @exercise(
     "rating.1", "Longer loans",
-    default_prob=(0.01, [0.005, 0.02, 0.03]), maturity=(4, [2, 3, 5]),
+    default_prob=(0.01, [x / 1000 for x in range(3, 41)]), maturity=(4, [2, 3, 4, 5]),
 )  # fmt: skip
 def longer_loans(default_prob: float, maturity: int) -> Calculation:
     one_year = round(1000 * basel_capital(default_prob, 0.45), 1)
@@ -18,13 +18,23 @@ def longer_loans(default_prob: float, maturity: int) -> Calculation:
     b = (0.11852 - 0.05478 * math.log(default_prob)) ** 2
     return Calculation(
         question=f"""
-            For a book with PD = {default_prob:.1%}, Basel's formula asks for {one_year} million at
-            a maturity of one year. How many millions does it ask for at {maturity} years?""",
-        hint="Work out $b$ from the PD, written as a fraction, and then the maturity adjustment.",
+            A book of loans has a PD of {default_prob:.1%}. With a maturity of one year, Basel's
+            formula asks for a capital of {one_year} million. How much does it ask for with a
+            maturity of {maturity} years? Give your answer in millions.""",
+        hint=r"""
+            Write the PD as a fraction, and find $b = (0.11852 - 0.05478 \ln \mathrm{PD})^2$. Then
+            find the maturity adjustment.""",
         working=rf"""
-            Here $b = {b:.4f}$, so the adjustment is $(1 + {maturity - 2.5:g}b)/(1 - 1.5b) =
-            {factor:.3f}$ and the capital is {one_year * factor:.1f} million. The safer the
-            borrower, the larger $b$: a good rating has further to fall.""",
+            **Step 1.** $b = (0.11852 - 0.05478 \ln {default_prob})^2 = {b:.4f}$.
+
+            **Step 2.** The adjustment is $(1 + (M - 2.5)\,b)/(1 - 1.5\,b)$. With $M = {maturity}$,
+            it is {factor:.4f}.
+
+            **Step 3.** The adjustment for one year is 1, so the capital is
+            ${one_year} \times {factor:.4f} = {one_year * factor:.1f}$ million.
+
+            A safer borrower has a larger $b$, because a good rating can fall further than a poor
+            rating can.""",
         code=f"b = (0.11852 - 0.05478 * np.log({default_prob})) ** 2\n"
         f"answer = {one_year} * (1 + ({maturity} - 2.5) * b) / (1 - 1.5 * b)",
         answer=one_year * factor,
@@ -37,7 +47,8 @@ def longer_loans(default_prob: float, maturity: int) -> Calculation:
 
 @exercise(
     "rating.2", "The year that matters most",
-    grade=("BB", ["B"]), lgd=(0.45, [0.35, 0.4, 0.5, 0.6]),
+    grade=("BB", ["B", "BB"]),
+    lgd=(0.45, [x / 100 for x in range(20, 81) if x != 45]),
 )  # fmt: skip
 def the_year_that_matters_most(grade: str, lgd: float) -> Calculation:
     years = datasets.load("sp_defaults").query("rating == @grade").set_index("year")
@@ -47,14 +58,19 @@ def the_year_that_matters_most(grade: str, lgd: float) -> Calculation:
     return Calculation(
         question=f"""
             Plot the yearly default rate of grade {grade}, and find its worst year. Fit the model
-            without that year. What 99.9% capital, in millions, does it then give for 1,000 million
-            lent at an LGD of {lgd:.0%}? Would you hold that, or the figure from every year?""",
+            without that year. Find the 99.9% capital that this fit gives for 1,000 million of
+            loans with an LGD of {lgd:.0%}. Give your answer in millions. Then think about whether
+            the bank should hold this capital, or the capital from all twenty years.""",
         hint="Drop the row with the highest `defaults / firms`. A fit has a method `capital`.",
         working=rf"""
-            The worst year is {worst}. Without it $\rho$ goes from {whole.rho:.3f} to
-            {rest.rho:.3f}, and capital from {before:.1f} to {after:.1f} million. Hold the larger:
-            capital is for bad years, and they are the evidence, not outliers. The gap shows how
-            far a record that happened to miss one would have misled you.""",
+            **Step 1.** The highest default rate is in {worst}.
+
+            **Step 2.** Without that year, $\rho$ changes from {whole.rho:.3f} to {rest.rho:.3f}.
+            The capital changes from {before:.1f} million to {after:.1f} million.
+
+            The bank should use all twenty years. It holds capital for bad years, so a bad year is
+            its most useful evidence, and is not an error in the data. The difference shows how
+            misleading a record can be if it happens to miss one bad year.""",
         start=f"""
             record = ak.datasets.load("sp_defaults").set_index("year")
             record = record[record["rating"] == "{grade}"]
@@ -67,5 +83,5 @@ def the_year_that_matters_most(grade: str, lgd: float) -> Calculation:
             refit = ak.vasicek.fit_defaults(calm["defaults"], calm["firms"])
             answer = 1000 * refit.capital(lgd={lgd})["estimate"]""",
         answer=after,
-        slips=[(before, "That is from all twenty years.")],
+        slips=[(before, "That is the capital from all twenty years. Leave out the worst year.")],
     )

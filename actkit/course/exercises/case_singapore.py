@@ -2,29 +2,39 @@
 
 import math
 
-from actkit.ui.exercise import exercise
+from actkit.ui.exercise import exercise, require
 from actkit.ui.marking import Calculation
 
 
 @exercise(
-    "singapore.1", "Is the discount earned?",
-    level=(20, [10, 30]), coefficient=(-0.43, [-0.29, -0.37, -0.48]), stderr=(0.13, [0.12, 0.2]),
+    "singapore.1", "Is the discount justified?",
+    level=(20, [10, 20, 30]), coefficient=(-0.43, [-x / 100 for x in range(25, 61)]),
+    stderr=(0.13, [0.11, 0.12, 0.14, 0.16, 0.2]),
 )  # fmt: skip
 def discount_earned(level: int, coefficient: float, stderr: float) -> Calculation:
     implied = math.log(1 - level / 100)
     z = (coefficient - implied) / stderr
-    verdict = "can tell" if abs(z) > 1.96 else "cannot tell"
+    require(abs(z) > 0.4)
+    verdict = "rejects" if abs(z) > 1.96 else "does not reject"
     return Calculation(
         question=f"""
-            A GLM with a log link gives a discount of {level}% the coefficient {coefficient}, with
-            a standard error of {stderr}. If the discount were exactly earned, those drivers would
-            claim {level}% less often than drivers with none. How many standard errors is the
-            estimate from that? Give a negative number if they claim less still.""",
-        hint="Turn the relativity that the discount implies into a coefficient.",
+            In a GLM with a log link, the coefficient for a discount of {level}% is {coefficient},
+            with a standard error of {stderr}. If the discount were exactly justified, these drivers
+            would claim {level}% less often than drivers with no discount. Find the coefficient that
+            this would imply. By how many standard errors does the estimate differ from it? Give a
+            negative number if the estimate is the lower of the two.""",
+        hint="Write down the relativity that the discount implies, and take its logarithm.",
         working=rf"""
-            An earned discount has coefficient $\ln {1 - level / 100:g} = {implied:.4f}$, so
-            $z = ({coefficient} + {-implied:.4f}) / {stderr} = {z:.3f}$. At the 5% level the file
-            {verdict} the two apart. The `z` of `summary()` tests zero, which nobody believed.""",
+            **Step 1.** The discount implies a relativity of {1 - level / 100:g}, and so a
+            coefficient of $\ln {1 - level / 100:g} = {implied:.4f}$.
+
+            **Step 2.** Subtract this from the estimate, and divide by the standard error:
+
+            $$z = ({coefficient} + {-implied:.4f}) / {stderr} = {z:.3f}.$$
+
+            We compare the size of $z$ with 1.96. A test at the 5% level {verdict} the hypothesis
+            that the discount is exactly justified. The column `z` of `summary()` answers a
+            different question, which is whether the coefficient is zero.""",
         code=f"answer = ({coefficient} - np.log(1 - {level} / 100)) / {stderr}",
         answer=z,
         slips=[
@@ -36,7 +46,7 @@ def discount_earned(level: int, coefficient: float, stderr: float) -> Calculatio
 
 @exercise(
     "singapore.2", "How large a file would settle it?",
-    effect=(10, [5, 8, 12, 15]), stderr=(0.156, [0.14, 0.15, 0.17]),
+    effect=(10, range(5, 17)), stderr=(0.156, [x / 1000 for x in range(130, 181, 5)]),
 )  # fmt: skip
 def how_large_a_file(effect: int, stderr: float) -> Calculation:
     wanted = -math.log(1 - effect / 100) / 2
@@ -44,14 +54,20 @@ def how_large_a_file(effect: int, stderr: float) -> Calculation:
     return Calculation(
         question=f"""
             With 523 claims, the coefficient of `Female` has a standard error of {stderr}. Suppose
-            that women really claim {effect}% less often. With the same mix of policies, how many
-            claims must a file hold for that coefficient to be two standard errors from zero?""",
-        hint="Fisher information adds over rows, so a standard error falls as a square root.",
+            that women really claim {effect}% less often than other drivers. A larger file has the
+            same mix of policies. How many claims must it contain for the true coefficient to be two
+            standard errors from zero?""",
+        hint="A standard error is proportional to 1 over the square root of the number of claims.",
         working=rf"""
-            The coefficient is $\ln {1 - effect / 100:g} = {-2 * wanted:.4f}$, so the standard
-            error must fall to {wanted:.4f}. That takes $523 \times ({stderr} / {wanted:.4f})^2$,
-            or about {claims:,.0f} claims. Even then only half of such files would show the effect,
-            because the estimate falls short of the truth half of the time.""",
+            **Step 1.** The true coefficient is $\ln {1 - effect / 100:g} = {-2 * wanted:.4f}$. The
+            standard error must be half of its size, which is {wanted:.5f}.
+
+            **Step 2.** To divide a standard error by some factor, we must multiply the number of
+            claims by the square of that factor. So we need
+            $523 \times ({stderr} / {wanted:.5f})^2$ claims, which is about {claims:,.0f}.
+
+            Even with this many claims, only about half of all files would show a significant
+            effect. In the other half, the estimate would be closer to zero than the true value.""",
         code=f"answer = 523 * (2 * {stderr} / np.log(1 - {effect} / 100)) ** 2",
         answer=claims,
         slips=[
