@@ -184,8 +184,7 @@ def lesson_13(book, told):
     settings = {"recorded_above": told.deductible or 0, "rounded_to": told.rounded_to}
     settings |= restating(told, "year_column") | {"censored_column": told.limit and "censored"}
     names = run("13", path=claims, column="amount", **settings)
-    best = min(names["results"], key=lambda name: float(name.split()[-1][:-1].replace(",", "")))
-    return library.factors(names["results"][best], names["basic"], book)
+    return library.factors(names["results"][names["best"]], names["basic"], book)
 
 
 def lesson_14(book, told):

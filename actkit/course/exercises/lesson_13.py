@@ -14,30 +14,38 @@ from actkit.ui.marking import Calculation, Judgement, Programming
 @exercise(
     "13.1",
     "Two kinds of deductible",
-    mean=(2000, range(1200, 3001, 200)),
-    deductible=(500, [300, 400, 600, 750]),
+    mean=(2000, range(1200, 3001, 100)),
+    deductible=(500, range(300, 801, 50)),
 )
 def two_kinds_of_deductible(mean: int, deductible: int) -> Calculation:
     above = math.exp(-deductible / mean)
     answer = (mean + deductible) * above
     return Calculation(
         question=f"""
-            Ground-up losses are exponential with mean {mean:,}. A policy has a franchise deductible
-            of {deductible} and no limit. Find the mean payment per loss.""",
+            Ground-up losses are exponential, with a mean of {mean:,} dollars. A policy has a
+            franchise deductible of {deductible} dollars and no limit. Find the mean payment per
+            loss, in dollars. Count the losses that are not paid as payments of zero.""",
         hint="""
-            Start from the ordinary deductible. How much more does the franchise pay, and on which
-            losses?""",
-        working=f"""
-            A share {above:.4f} of the losses pass {deductible}. An exponential has no memory, so
-            these exceed it by {mean:,} on average, and the franchise also pays their first
-            {deductible}. That makes {above:.4f} × {mean + deductible:,} = {answer:,.1f}.""",
+            First find the mean payment with an ordinary deductible. How much more does the
+            franchise pay, and on which losses?""",
+        working=rf"""
+            **Step 1.** A loss is larger than the deductible with probability
+            $\bar F(d) = e^{{-{deductible}/{mean}}} = {above:.5f}$.
+
+            **Step 2.** With an ordinary deductible, the mean payment is the area under
+            $\bar F(x) = e^{{-x/\theta}}$ to the right of $d$. This area is $\theta\bar F(d)$, where
+            $\theta$ is the mean loss.
+
+            **Step 3.** The franchise pays $d$ more on each loss above $d$, which adds
+            $d\bar F(d)$. So the mean payment is
+            $({mean} + {deductible}) \times {above:.5f} = {answer:,.1f}$ dollars.""",
         code=f"""
             cover = ak.Coverage(deductible={deductible}, franchise=True)
             answer = cover.per_loss(ak.Exponential({mean})).mean()""",
         answer=answer,
         slips=[
-            (mean * above, "That is an ordinary deductible. A franchise is not taken off."),
-            (mean + deductible, "That is per payment. Count the losses that pay nothing too."),
+            (mean * above, "That is for an ordinary deductible. A franchise is not subtracted."),
+            (mean + deductible, "That is the mean per payment. Count the unpaid losses too."),
         ],
     )
 
@@ -45,9 +53,9 @@ def two_kinds_of_deductible(mean: int, deductible: int) -> Calculation:
 @exercise(
     "13.2",
     "A layer after inflation",
-    theta=(20, [10, 15, 25, 30]),
-    deductible=(50, [40, 60, 80]),
-    inflation=(0.1, [0.06, 0.08, 0.12, 0.15]),
+    theta=(20, [10, 15, 25, 30, 35, 40]),
+    deductible=(50, [40, 50, 60, 70, 80]),
+    inflation=(0.1, [0.05, 0.06, 0.08, 0.1, 0.12, 0.15]),
 )
 def layer_after_inflation(theta: int, deductible: int, inflation: float) -> Calculation:
     def cost(scale: float) -> float:
@@ -57,14 +65,26 @@ def layer_after_inflation(theta: int, deductible: int, inflation: float) -> Calc
     answer = cost(grown) / cost(theta) - 1
     return Calculation(
         question=rf"""
-            Losses, in thousands, are Pareto with $\alpha = 2$ and $\theta = {theta}$, so that
-            $L(u) = \theta u / (\theta + u)$. A policy has an ordinary deductible of {deductible}
-            and a maximum covered loss of 200. Next year every loss is {inflation:.0%} larger. By
-            what fraction does the mean payment per loss grow?""",
+            Losses, in thousands of dollars, are Pareto with $\alpha = 2$ and $\theta = {theta}$, so
+            that $L(u) = \theta u / (\theta + u)$. A policy has an ordinary deductible of
+            {deductible} and a maximum covered loss of 200. Next year every loss is {inflation:.0%}
+            larger, and the terms stay the same. By what fraction does the mean payment per loss
+            grow? Give a decimal, such as 0.25 for 25%.""",
         hint=r"Inflation multiplies the scale $\theta$. Find $L(200) - L(d)$ before and after.",
         working=rf"""
-            Today the layer costs {cost(theta):.4f}. With $\theta = {grown:g}$ it costs
-            {cost(grown):.4f}, which is more by a fraction {answer:.4f}.""",
+            **Step 1.** Today the mean payment is $L(200) - L({deductible})$, which is
+
+            $$\frac{{{theta} \times 200}}{{{theta + 200}}}
+            - \frac{{{theta} \times {deductible}}}{{{theta + deductible}}} = {cost(theta):.4f}.$$
+
+            **Step 2.** Inflation multiplies the scale, so next year $\theta = {grown:g}$. The mean
+            payment is then
+
+            $$\frac{{{grown:g} \times 200}}{{{grown + 200:g}}}
+            - \frac{{{grown:g} \times {deductible}}}{{{grown + deductible:g}}}
+            = {cost(grown):.4f}.$$
+
+            **Step 3.** The growth is ${cost(grown):.4f}/{cost(theta):.4f} - 1 = {answer:.4f}$.""",
         code=f"""
             loss = ak.Pareto(2, {theta})
             today = ak.Coverage({deductible}, 200).per_loss(loss).mean()
@@ -72,8 +92,8 @@ def layer_after_inflation(theta: int, deductible: int, inflation: float) -> Calc
             answer = later / today - 1""",
         answer=answer,
         slips=[
-            (inflation, "That would hold if the deductible and the limit grew too."),
-            (answer + 1, "That is the ratio of the two costs. Take 1 off it."),
+            (inflation, "That would be right only if the deductible and the limit grew too."),
+            (answer + 1, "That is the ratio of the two costs. Subtract 1 from it."),
         ],
     )
 
@@ -84,23 +104,26 @@ def table_of_factors(step: float) -> Judgement:
     listed = ", ".join(f"{factor:.2f}" for factor in factors)
     return Judgement(
         question=f"""
-            A rate manual gives the limits 100, 200, 400 and 600 thousand the factors {listed}.
-            They are meant to reflect expected losses alone. What is wrong with them?""",
-        hint="Work out what each further 100 thousand of cover costs.",
+            An insurer's table has limits of 100, 200, 400 and 600 thousand dollars. Their increased
+            limit factors are {listed}. The factors are meant to contain only expected losses. What
+            is wrong with them?""",
+        hint="For each step in the table, find the cost of an extra 100 thousand dollars of cover.",
         working=f"""
-            For each 100 thousand, the three steps cost {step:.3f}, {0.75 * step:.3f} and
-            {step:.3f}. The last is dearer than the one below it, although every loss that reaches
-            it has first passed through that one.""",
+            Divide each increase in the factor by the width of its step, in hundreds of thousands.
+            The widths are 1, 2 and 2, so the three steps cost {step:.3f}, {0.75 * step:.3f} and
+            {step:.3f} for each 100 thousand. The last step is more expensive than the step below
+            it. That is impossible, because every loss that reaches the last step has already passed
+            through the step below.""",
         right="The cover from 400 to 600 costs more than the cover from 200 to 400.",
         wrong={
             "The step from 200 to 400 is larger than the step from 100 to 200.": (
-                "It is also twice as wide. Compare the cost of equal amounts of cover."
+                "That step is also twice as wide. Compare the cost of equal amounts of cover."
             ),
             "Doubling the limit should double the factor.": (
-                "Only if every loss were larger than both limits."
+                "That would be true only if every loss were larger than both limits."
             ),
             "Nothing: the factors rise, and more slowly than the limits.": (
-                "That is not enough. The cost of each further unit of cover must not rise."
+                "That is not enough. The cost of each extra unit of cover must not rise."
             ),
         },
     )
@@ -130,11 +153,16 @@ def restate_then_apply() -> Programming:
             """What the layer `width` xs `retention` would pay on these old losses today."""'''
     return Programming(
         question="""
-            `losses` is an array of old losses in the money of their day. `index` gives the price
-            level on the day of each, with today's level as 1. Return the total that the layer would
-            pay if they all happened today.""",
-        hint="A loss of 12 at a price level of 0.8 would be 15 today. `np.clip` applies a layer.",
-        working="The layer's terms are in today's money, so the losses must be restated first.",
+            `losses` is an array of old losses, each at the prices of its date. `index` gives the
+            price index on each of those dates, and today's index is 1. The layer starts at
+            `retention`, and pays at most `width` on one loss. Return the total that the layer
+            would pay if all the losses happened today.""",
+        hint="""
+            A loss of 12 when the index was 0.8 would be 15 today. `np.clip(x, low, high)` keeps
+            each value of `x` between `low` and `high`.""",
+        working="""
+            The layer's terms are at today's prices, so first divide each loss by its index. Then
+            subtract the retention, keep each result between 0 and the width, and add them up.""",
         start=start,
         code=f"""{start}
             today = losses / index
@@ -154,7 +182,7 @@ def restate_then_apply() -> Programming:
     )
 
 
-@exercise("13.5", "Where has the inflation gone?", percent=(6, [4, 5, 7, 8]))
+@exercise("13.5", "Inflation that is hard to see", percent=(6, [4, 5, 7, 8]))
 def hidden_inflation(percent: int) -> Judgement:
     rng, alpha, years = np.random.default_rng(percent), 2.5, np.arange(10)
     growth = (1 + percent / 100) ** alpha
@@ -162,22 +190,29 @@ def hidden_inflation(percent: int) -> Judgement:
     averages = [round(100 * (1 + rng.pareto(alpha, count)).mean()) for count in counts]
     return Judgement(
         question=r"""
-            A simulated insurer has the same book each year, with as many ground-up losses. It tells
-            its reinsurer of each loss above 100 thousand, and the cell gives ten years of these.
-            Their tail is a power, $\bar F(x) \propto x^{-\alpha}$, so their mean is
-            $100\,\alpha/(\alpha - 1)$. Plot both columns, and fit $\alpha$ and the yearly growth of
-            the count. How fast are the ground-up losses inflating?""",
+            A simulated insurer expects the same number of ground-up losses every year. It reports
+            each loss above 100 thousand dollars to its reinsurer. The cell gives the number and the
+            mean of the reported losses for ten years. The reported losses are single-parameter
+            Pareto, so their mean is $100\,\alpha/(\alpha - 1)$ thousand. Plot both columns. Find
+            $\alpha$, and the yearly growth of the count. How fast are the sizes of the ground-up
+            losses growing?""",
         start=f"""
             reported = pd.DataFrame({{"year": range(10)}})
             reported["count"] = {counts.tolist()}
             reported["mean"] = {averages}""",
         hint=r"""
-            The slope of `np.polyfit(year, np.log(count), 1)` gives the growth. After inflation of
-            $r$, a loss passes 100 if it would have passed $100/(1 + r)$ before.""",
+            The slope from `np.polyfit(year, np.log(count), 1)` is the logarithm of the count's
+            yearly growth factor. Inflation at the rate $r$ multiplies the count by
+            $(1 + r)^\alpha$.""",
         working=rf"""
-            The mean is level, at about 165, so $\alpha$ is about 2.5. Inflation multiplies the
-            count above a fixed point by $(1 + r)^\alpha$. The count grows by about {growth - 1:.0%}
-            a year, so $r$ is about {percent}%. All of it shows as frequency, and none as size.""",
+            **Step 1.** The mean stays near 167. Solving $100\,\alpha/(\alpha - 1) = 167$ gives an
+            $\alpha$ of about 2.5.
+
+            **Step 2.** The count grows by about {growth - 1:.0%} a year.
+
+            **Step 3.** Inflation multiplies the count above a fixed amount by $(1 + r)^\alpha$. So
+            $1 + r$ is about ${growth:.2f}^{{1/2.5}}$, and $r$ is about {percent}%. The inflation
+            raises the number of reported losses, and does not change their mean.""",
         analysis="""
             reported.plot(x="year", subplots=True, marker="o", ylim=(0, None))
             plt.show()
@@ -187,9 +222,9 @@ def hidden_inflation(percent: int) -> Judgement:
             print(f"alpha {alpha:.2f}, inflation {np.exp(slope / alpha) - 1:.1%}")""",
         right=f"By about {percent}% a year.",
         wrong={
-            "Hardly at all.": "The mean is level, but inflation also lifts new losses over 100.",
+            "Hardly at all.": "The mean is constant, but inflation takes more losses above 100.",
             f"By about {growth - 1:.0%} a year.": (
-                "That is the growth of the count, which the threshold has magnified."
+                "That is the growth of the count, which is faster than the growth of the losses."
             ),
             f"By about {growth**alpha - 1:.0%} a year.": (
                 "The count grows faster than the losses do. Take a root, not a power."
