@@ -25,14 +25,17 @@ def effective_number() -> Programming:
         def effective_zones(values, zones):
             """Arrays with each policy's insured value, and its zone as a whole number."""'''
     return Programming(
-        question="""
-            Write a function that returns the effective number of zones in a book: one over the
-            Herfindahl index of the zones' shares of the value.
+        question=r"""
+            A portfolio is divided into zones, such as counties. Write a function that returns its
+            effective number of zones. This is $1 / \sum_i w_i^2$, where $w_i$ is the share of the
+            total insured value that is in zone $i$.
             """,
-        hint="Add up the value in each zone first: `np.bincount(zones, weights=values)` does it.",
+        hint="`np.bincount(zones, weights=values)` adds up the value in each zone.",
         working="""
-            Shares are of value, not of policies, and are squared after each zone is added up.
-            Squaring first would treat neighbours as if they were far apart.
+            First add up the values in each zone, and divide by the total value to get the shares.
+            Then square the shares and add them, which gives the Herfindahl index. The effective
+            number is one divided by this index. If you squared the share of each policy, you would
+            treat two buildings in one zone as if they were in different zones.
             """,
         start=start,
         code=f"""{start}
@@ -46,12 +49,12 @@ def effective_number() -> Programming:
                 lambda values, zones: truth(values, np.arange(len(values))),
                 "That is the effective number of policies. Add up each zone first.",
             ),
-            (lambda values, zones: 1 / truth(values, zones), "That is the index. Invert it."),
+            (lambda values, zones: 1 / truth(values, zones), "That is the index H. Return 1 / H."),
         ],
     )
 
 
-@exercise("florida.2", "Cap the largest policies", cap=(50, [10, 20, 25, 100]))
+@exercise("florida.2", "Cap the largest policies", cap=(50, range(5, 151)))
 def cap_the_largest(cap: int) -> Calculation:
     value = datasets.load("florida_portfolio")["tiv_2012"].to_numpy()
     kept = np.minimum(value, cap * 1e6)
@@ -61,16 +64,25 @@ def cap_the_largest(cap: int) -> Calculation:
 
     return Calculation(
         question=f"""
-            The board decides to keep at most {cap} million dollars of any one policy's 2012 value,
-            and to pass the rest to other insurers. What is the effective number of policies in
-            the book that it keeps?
+            The insurer decides to keep at most {cap} million dollars of the 2012 value of each
+            policy. It passes the rest of each larger policy to other insurers. Find the effective
+            number of policies in the portfolio that it keeps.
             """,
-        hint="Every policy stays in the book. Cap the values, then take shares of the new total.",
+        hint="""
+            Every policy stays in the portfolio. Limit each value with `np.minimum`, and then find
+            each policy's share of the new total.
+            """,
         working=f"""
-            The cap touches {(value > kept).sum():,} policies and gives up
-            {1 - kept.sum() / value.sum():.0%} of the value, but the effective number rises from
-            {effective(value):,.0f} to {effective(kept):,.0f}. That calms the luck of single
-            buildings. It does nothing about the weather that they share.
+            **Step 1.** Replace each value above {cap} million by {cap} million. This changes
+            {(value > kept).sum():,} policies, and removes {1 - kept.sum() / value.sum():.0%} of the
+            total value.
+
+            **Step 2.** Divide each new value by the new total, square these shares, and add them.
+            One divided by this sum is {effective(kept):,.0f}.
+
+            The effective number was {effective(value):,.0f} before. So the year's loss now depends
+            much less on a few large buildings. The buildings still share the same weather, and the
+            limit does not remove that risk.
             """,
         start='value_2012 = ak.datasets.load("florida_portfolio")["tiv_2012"]',
         code=f"""
@@ -79,7 +91,10 @@ def cap_the_largest(cap: int) -> Calculation:
             """,
         answer=effective(kept),
         slips=[
-            (effective(value[value <= cap * 1e6]), "You dropped the large policies. Cap them."),
-            (value.sum() ** 2 / (kept @ kept), "Take shares of the value that is kept."),
+            (
+                effective(value[value <= cap * 1e6]),
+                "Keep the large policies, and limit their values.",
+            ),
+            (value.sum() ** 2 / (kept @ kept), "Divide by the new total, and not by the old one."),
         ],
     )
