@@ -27,6 +27,21 @@ _CELLS_PER_CHUNK = 1_000_000
 MOST_ACCIDENTS_HELD = 100_000_000
 
 
+def pick(cumulative: Floats, uniform: Floats) -> np.ndarray:
+    """Return the index that each uniform number selects, given the running total of the weights.
+
+    This is a binary search, which a table of equal cells makes unnecessary for most numbers.
+    """
+    edges, total = cumulative[:-1], cumulative[-1]
+    cells = 1 << min(16 * edges.size, uniform.size // 8).bit_length()  # a power of 2 is exact
+    table = np.searchsorted(edges, np.arange(cells + 1) / cells * total)
+    decided = np.where(table[:-1] == table[1:], table[:-1], -1)
+    index = decided.take((uniform * cells).astype(np.intp))
+    undecided = np.flatnonzero(index < 0)
+    index[undecided] = np.searchsorted(edges, uniform[undecided] * total)
+    return index
+
+
 @dataclass(frozen=True)
 class Book:
     """A model evaluated on some policies: plain arrays, cheap to send to another process."""
@@ -144,7 +159,7 @@ class Book:
         poisson = math.isinf(self.r)
         cumulative = np.cumsum(self.mean if poisson else self.r * np.log1p(self.mean / self.r))
         scenario = np.repeat(np.arange(n), rng.poisson(cumulative[-1], n))
-        policy = np.searchsorted(cumulative[:-1], rng.random(scenario.size) * cumulative[-1])
+        policy = pick(cumulative, rng.random(scenario.size))
         if poisson:
             return scenario, policy
         size = rng.logseries(np.minimum(self.mean / (self.mean + self.r), 1 - 1e-16)[policy])
