@@ -147,7 +147,8 @@ def lesson_07(book, told):
 
 def lesson_09(book, told):
     policies, model = library.new_policies(book), library.fitted_hierarchy(book, told)
-    total = run("09", path=policies, model_path=model)["my_total"]
+    terms = ak.Coverage(deductible=500, limit=100_000)
+    total = run("09", path=policies, model_path=model, terms=terms)["my_total"]
     return {"mean": (total.mean(), cost_of_cover(book, [500] * len(ZONES), 100_000), MEAN)}
 
 

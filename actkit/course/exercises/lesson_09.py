@@ -14,9 +14,9 @@ from actkit.ui.marking import Calculation, Judgement, Programming
 @exercise(
     "09.1",
     "The spread of a portfolio",
-    n=(500, [400, 800, 2000]),
-    mu=(0.2, [0.25, 0.3, 0.4]),
-    sd=(4000, [3500, 4500, 5000]),
+    n=(500, range(400, 2001, 100)),
+    mu=(0.2, [0.25, 0.3, 0.35, 0.4]),
+    sd=(4000, range(3500, 5001, 250)),
 )
 def the_spread_of_a_portfolio(n: int, mu: float, sd: int) -> Calculation:
     count_variance = mu + mu**2 / 2
@@ -30,8 +30,15 @@ def the_spread_of_a_portfolio(n: int, mu: float, sd: int) -> Calculation:
         r"\operatorname{Var}(N)\operatorname{E}[X]^2$, with $\operatorname{Var}(N) = \mu + "
         r"\mu^2/r$. Variances add across policies.",
         working=rf"""
-        $\operatorname{{Var}}(N) = {count_variance:.5g}$, so one policy has variance
-        {variance:,.0f}. Multiply by {n:,} and take the root: {math.sqrt(n * variance):,.0f}.""",
+        **Step 1.** The number of accidents has variance
+        ${mu} + {mu}^2/2 = {count_variance:.5g}$.
+
+        **Step 2.** One policy's total has variance
+        ${mu} \times {sd}^2 + {count_variance:.5g} \times 3000^2$, which is {variance:,.0f}.
+
+        **Step 3.** The policies are independent, so their variances add. Multiply by {n:,}, and
+        take the square root. The standard deviation is {math.sqrt(n * variance):,.0f}.
+        """,
         code=f"""
         count = ak.NegativeBinomial(mu={mu}, r=2)
         answer = np.sqrt({n} * (count.mean() * {sd}**2 + count.var() * 3000**2))""",
@@ -45,7 +52,12 @@ def the_spread_of_a_portfolio(n: int, mu: float, sd: int) -> Calculation:
     )
 
 
-@exercise("09.2", "How far up the list", n=(2500, [1600, 3600, 4900]), p=(0.98, [0.9, 0.95]))
+@exercise(
+    "09.2",
+    "How far up the list",
+    n=(2500, range(1000, 9001, 200)),
+    p=(0.98, [0.9, 0.95, 0.96, 0.975]),
+)
 def how_far_up_the_list(n: int, p: float) -> Calculation:
     spread = math.sqrt(n * p * (1 - p))
     return Calculation(
@@ -53,12 +65,16 @@ def how_far_up_the_list(n: int, p: float) -> Calculation:
         You simulate {n:,} years and sort their totals. The estimate of VaR at the level {p} is
         number {n * p:,.0f} in the list. By the normal approximation to the binomial, how many
         places further up is the top of its 95% confidence interval? Do not round.""",
-        hint="The number of years at or below the true VaR is binomial. Go 1.96 of its standard "
-        "deviations up.",
+        hint="The number of years at or below the true VaR is binomial. Find its standard "
+        "deviation, and multiply that by 1.96.",
         working=rf"""
-        The standard deviation is $\sqrt{{{n} \times {p} \times {1 - p:.2f}}} = {spread:.3f}$, and
-        1.96 times that is {1.96 * spread:.2f} places. How much money that is depends on the
-        tail.""",
+        **Step 1.** The number of years at or below the true VaR is binomial. Its standard deviation
+        is $\sqrt{{{n} \times {p} \times {1 - p:.3g}}} = {spread:.3f}$.
+
+        **Step 2.** The top of the interval is 1.96 standard deviations further up the list. That is
+        $1.96 \times {spread:.3f} = {1.96 * spread:.2f}$ places. The same number of places is a
+        larger amount of money if the tail is heavier.
+        """,
         code=f"answer = 1.96 * ak.Binomial({n}, {p}).std()",
         answer=1.96 * spread,
         slips=[
@@ -71,21 +87,29 @@ def how_far_up_the_list(n: int, p: float) -> Calculation:
 
 @exercise(
     "09.3",
-    "Years to buy precision",
-    stderr=(40_000, [30_000, 45_000, 60_000]),
-    wanted=(10_000, [5000, 12_000, 15_000]),
+    "How many years are needed?",
+    stderr=(40_000, range(25_000, 65_001, 1000)),
+    wanted=(10_000, range(5000, 15_001, 1000)),
 )
 def years_to_buy_precision(stderr: int, wanted: int) -> Calculation:
     years = 5000 * (1.96 * stderr / wanted) ** 2
     return Calculation(
         question=f"""
-        From 5,000 simulated years, a TVaR has a standard error of {stderr:,}. Taking that figure at
-        its word, how many years give a 95% interval of plus or minus {wanted:,}?""",
+        From 5,000 simulated years, a TVaR has a standard error of {stderr:,}. Assume that this
+        standard error is correct. How many years are needed for a 95% interval of plus or minus
+        {wanted:,}?
+        """,
         hint=r"The interval is 1.96 standard errors each way, and they fall as $1/\sqrt{n}$.",
         working=rf"""
-        The standard error must fall by a factor $1.96 \times {stderr} / {wanted} =
-        {1.96 * stderr / wanted:.3f}$, so the years grow by its square, to {years:,.0f}. With a
-        heavy tail, expect the longer run to show that the first standard error was too small.""",
+        **Step 1.** The interval now reaches 1.96 standard errors on each side. So it is
+        $1.96 \times {stderr} / {wanted} = {1.96 * stderr / wanted:.4f}$ times as wide as we want.
+
+        **Step 2.** The width is proportional to $1/\sqrt{{n}}$. So we need
+        $5000 \times {1.96 * stderr / wanted:.4f}^2$ years, which is about {years:,.0f}.
+
+        If the tail is heavy, the longer simulation will often show that the first standard error
+        was too small.
+        """,
         code=f"answer = 5000 * ({stderr} / ({wanted} / 1.96)) ** 2",
         answer=years,
         slips=[
@@ -102,14 +126,17 @@ def cutting_the_capital() -> Judgement:
         A motor portfolio has about 60 losses a year. Most are near 2,000, but a rare injury costs
         a million. Its capital is the 99% TVaR of the yearly total less the mean. Which change of
         terms cuts that capital by the largest fraction?""",
-        hint="Ask what each change takes off a bad year, and what it takes off an average one.",
+        hint="Compare what each change removes from a bad year and from an average year.",
         working="""
-        A bad year is one with a huge injury, and only the limit removes most of that. A deductible
-        takes nearly the same from every year, so the TVaR and the mean fall together. Coinsurance
-        of 90% cuts the capital by exactly a tenth.""",
+        A bad year contains a very large injury, and only the limit removes most of that injury.
+
+        A deductible removes nearly the same amount from every year. So the TVaR and the mean fall
+        together, and their difference hardly changes. The same is true if small losses are not
+        covered. Paying 90% of each loss lowers the capital by exactly one tenth.
+        """,
         right="A limit of 100,000 on each loss",
         wrong={
-            "A deductible of 1,000 on each loss": "That cuts good and bad years almost alike.",
+            "A deductible of 1,000 on each loss": "That lowers good and bad years almost equally.",
             "Paying only 90% of each loss": "That cuts every figure by a tenth. More is possible.",
             "Not covering losses under 2,000": "Small losses are not what makes a year bad.",
         },
@@ -125,13 +152,17 @@ def blaming_the_copula() -> Judgement:
         dependence lowers risk. What should she do first?""",
         hint="List everything that differs between the two fitted models.",
         working="""
-        Refitting moves the severity distributions as well as the copula, and a poorly determined
-        tail can move a long way. Only a comparison with the margins held fixed measures the effect
-        of dependence. It is best made on common random numbers.""",
-        right="Swap the copula alone, keeping one fit's severities",
+        Refitting changes the distributions of the losses as well as the copula. If the data says
+        little about a tail, that tail can change greatly from one fit to another.
+
+        To measure the effect of dependence, she must keep the margins fixed and change only the
+        copula. She should also use common random numbers, so that simulation error does not hide
+        the difference.
+        """,
+        right="Change only the copula, and keep the severities of one fit",
         wrong={
-            "Simulate ten times as many years from both fits": "That sharpens both figures, but "
-            "leaves open why they differ.",
+            "Simulate ten times as many years from both fits": "That makes both figures more "
+            "accurate, but does not show why they differ.",
             "Refit with a normal copula as a third opinion": "That changes several things at once "
             "again.",
             "Compare the two fits by TVaR in place of VaR": "Another measure will not separate the "
@@ -166,9 +197,17 @@ def tvar_of_weighted_years() -> Programming:
         "the probabilities reaches `p`. Then add the weighted mean excess over it, divided by "
         "`1 - p`.",
         working="""
-        The formula is the one for equal years, with a weighted sum in place of each average. It
-        gives the year at VaR just the part of its weight that lies beyond `p`, which a plain mean
-        of the years above VaR would miss.""",
+        **Step 1.** Sort the years by their totals, and add up their weights in that order. VaR is
+        the first total at which this sum reaches `p`.
+
+        **Step 2.** Find each year's excess over VaR. Multiply it by the year's weight, and add, to
+        get the mean excess.
+
+        **Step 3.** TVaR is VaR plus the mean excess divided by `1 - p`.
+
+        A plain mean of the years above VaR would be wrong. Part of the weight of the year at VaR
+        also belongs to the tail, and the formula includes exactly that part.
+        """,
         start='''
         def weighted_tvar(totals, probabilities, p):
             """VaR + E[(S - VaR)+] / (1 - p)."""''',
@@ -195,16 +234,20 @@ def is_the_copula_normal() -> Judgement:
         Here are 1,500 liability claims, each with its loss and its legal expenses. Plot their
         ranks against each other. Fit a normal copula by $\rho = \sin(\pi\tau/2)$, where $\tau$ is
         `claims.corr("kendall")`, a correlation of ranks. Count the claims with both ranks in the
-        top 5%, and those with both in the bottom 5%. How does the fitted copula do?""",
+        top 5%, and those with both in the bottom 5%. How well does the copula fit?""",
         hint="`claims.rank(pct=True)` gives the ranks. Count the same corners in "
         '`ak.hierarchical.Copula("normal", [[1, rho], [rho, 1]]).sample(150_000)`, and divide by '
         "100.",
         working="""
         The fitted correlation is 0.48, and the normal copula expects about 17 claims in each
-        corner. The data has 29 in the top corner and 10 in the bottom one. Large losses and
-        large expenses come together more often than it allows, so it would underprice a high layer
-        on their sum. A t copula would fill both corners alike; this data asks for a lopsided one,
-        such as Gumbel's.""",
+        corner. The data has 29 in the top corner and 10 in the bottom corner.
+
+        So large losses and large expenses come together more often than the normal copula allows.
+        It would give too low a price for cover of very large totals.
+
+        A t copula would add claims to both corners equally. This data needs a copula that treats
+        the two corners differently, such as the Gumbel copula of lesson 17.
+        """,
         start='claims = ak.datasets.load("loss_alae")[["loss", "alae"]]',
         analysis="""
         ranks = claims.rank(pct=True)
