@@ -349,7 +349,7 @@ def which_tail(prior: float, light: int, first: float, second: int, size: int) -
     heavy_weight = prior / product**2
     light_weight = (1 - prior) * light**2 / product ** (light + 1)
     posterior = heavy_weight / (heavy_weight + light_weight)
-    require(posterior < 0.93)
+    require(posterior < 0.93 and light_weight > 0.0002)
     beyond = posterior / size + (1 - posterior) / size**light
     return Parts(
         stem=rf"""
