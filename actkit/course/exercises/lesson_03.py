@@ -267,9 +267,9 @@ def write_tvar() -> Programming:
             **Step 1.** VaR is the first total at which the cumulative probability reaches $p$.
 
             **Step 2.** Find the excess of each total over VaR, or zero if there is none. Multiply
-            by the probabilities and add, to get the mean excess. The sign `@` does this.
+            by the probabilities and add, to get the stop-loss premium. The sign `@` does this.
 
-            **Step 3.** TVaR is VaR plus the mean excess divided by $1 - p$. If you divided by the
+            **Step 3.** TVaR is VaR plus this premium divided by $1 - p$. If you divided by the
             probability of exceeding VaR, you would get CTE.""",
         start='''
             def tvar(totals, probabilities, p):

@@ -724,22 +724,22 @@ def bound_for_a_count(rate: int, extra: int) -> Parts:
 
 @problem(
     "01.P14",
-    "Money that is certainly enough",
+    "A margin from Chernoff's bound",
     HARD,
     n=range(4, 13),
     mean=range(10, 41, 5),
     variance=range(20, 101, 10),
     risk=[0.001, 0.005, 0.01, 0.02],
 )
-def certainly_enough(n: int, mean: int, variance: int, risk: float) -> Calculation:
+def margin_from_the_bound(n: int, mean: int, variance: int, risk: float) -> Calculation:
     require(mean**2 > 9 * variance)
     mu, total = n * mean, n * variance
     answer = math.sqrt(-2 * total * math.log(risk))
     return Calculation(
         question=rf"""
             An insurer has {n} independent branches. The yearly loss of each, in millions of dollars,
-            is normal with mean {mean} and variance {variance}. The insurer holds the mean of the
-            total loss $S$ plus a margin. A supervisor accepts an amount $s$ only if
+            is normal with mean {mean} and variance {variance}. The insurer holds an amount $s$,
+            which is the mean of the total loss $S$ plus a margin. A supervisor accepts $s$ only if
             $e^{{-ts}} M_S(t) \le {risk}$ for some $t > 0$. Find the smallest margin that the
             supervisor accepts, in millions of dollars.""",
         hint="Find the smallest bound for a general margin $m$. Then solve for $m$.",

@@ -27,6 +27,7 @@ SUMMARY = r"""
     | Idea | Formula |
     | --- | --- |
     | Hazard rate | $h(x) = f(x)/\bar F(x)$ |
+    | Survival function from the hazard rate | $\bar F(x) = \exp(-\int_0^x h(y)\,dy)$ |
     | Limited expected value | $E[X \wedge u] = \int_0^u \bar F(x)\,dx$ |
     | Mean payment per loss | $c\,(E[X \wedge u] - E[X \wedge d])$ |
     | Mean per payment | The mean per loss, divided by $\bar F(d)$ |
@@ -35,6 +36,9 @@ SUMMARY = r"""
     | A splice with probability $w$ below $b$ | $w f_1(x)/F_1(b)$ below $b$, and $(1 - w) f_2(x)/\bar F_2(b)$ above |
     | Composite lognormal-Pareto, with $z = \alpha\sigma$ | $\mu = \ln b - \alpha\sigma^2$, and $w/(1 - w) = z\Phi(z)/\phi(z)$ |
     | Kaplan-Meier: of $r_j$ losses at risk, $s_j$ stop at $y_j$ | $\prod_{y_j \le x}(1 - s_j/r_j)$ estimates $\bar F(x)$ |
+
+    For Kaplan-Meier, a loss is at risk at $y_j$ if its recorded amount is at least $y_j$, and its
+    truncation point is below $y_j$.
 
     The log-likelihood $\ell$ is the sum of the logarithms of these factors, one for each loss.
 

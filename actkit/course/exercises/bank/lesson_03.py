@@ -27,9 +27,10 @@ SUMMARY = r"""
     | Individual model: variance | $\sum_i [q_i\sigma_i^2 + q_i(1 - q_i)\mu_i^2]$ |
     | Collective model: mean | $E[N]\,E[X]$ |
     | Collective model: variance | $E[N]\,\text{Var}(X) + \text{Var}(N)\,E[X]^2$ |
+    | Moment-generating function | $M_S(t) = M_N(\ln M_X(t))$ |
     | Generating functions, with $P_X(z) = E[z^X]$ | $P_S(z) = P_N(P_X(z))$ |
     | Cumulants of a compound Poisson total | $\kappa_k = \lambda E[X^k]$ |
-    | Independent compound Poisson totals | The $\lambda$s add, and are the weights of a mixed severity |
+    | Independent compound Poisson totals | $\lambda = \lambda_1 + \lambda_2$, and a claim comes from the first with probability $\lambda_1/\lambda$ |
     | A Poisson count whose mean has the variance $\lambda^2/r$ | $\text{Var}(N) = \lambda + \lambda^2/r$ |
     | Normal approximation | $S$ is normal, with the same mean and variance |
     | Lognormal approximation | $\sigma^2 = \ln(1 + \text{Var}(S)/E[S]^2)$, and $\mu = \ln E[S] - \sigma^2/2$ |
@@ -415,7 +416,7 @@ def stop_loss_by_hand(rate: float, small: float, d: float) -> Parts:
                 question="Find the mean payment when the retention is 2 million.",
                 hint=r"Start from $E[S]$. Raising the retention $d$ by 1 saves $\Pr(S > d)$.",
                 working=rf"""
-                    Write $SL(d)$ for the mean payment when the retention is $d$. With no retention,
+                    Write $SL(d)$ for the mean payment when the retention is $d$. When $d = 0$,
                     the contract pays the whole total, so
                     $SL(0) = {rate} \times ({small} + 2 \times {num(large)}) = {num(mean)}$.
 
@@ -508,9 +509,9 @@ def three_measures(middle: int, large: int, huge: int, p_large: float, p_huge: f
             ),
             Calculation(
                 question="Find the tail value at risk (TVaR), the mean of the worst 5% of years.",
-                hint="Find the mean excess over VaR, and divide it by 0.05.",
+                hint="Find the stop-loss premium at VaR, and divide it by 0.05.",
                 working=rf"""
-                    The mean excess over VaR is
+                    The stop-loss premium at VaR, which is the mean amount above VaR, is
                     ${p_large} \times {large - middle} + {p_huge} \times {huge - middle}
                     = {num(excess)}$. All of it comes from the worst 5% of years. So TVaR is
                     ${middle} + {num(excess)}/0.05 = {num(tvar)}$.""",
@@ -518,14 +519,14 @@ def three_measures(middle: int, large: int, huge: int, p_large: float, p_huge: f
                 answer=tvar,
                 slips=[
                     (cte, "That averages only the years above VaR, which are fewer than 5%."),
-                    (excess / 0.05, "That is the mean excess of the worst years. Add VaR."),
+                    (excess / 0.05, "That is only the part of the worst years above VaR. Add VaR."),
                 ],
             ),
             Calculation(
                 question="""
                     Find the conditional tail expectation (CTE), the mean of the years that cost
                     more than VaR.""",
-                hint="Divide the same mean excess by the probability of exceeding VaR.",
+                hint="Divide the same stop-loss premium by the probability of exceeding VaR.",
                 working=f"""
                     The loss exceeds VaR with probability {num(above)}. So CTE is
                     ${middle} + {num(excess)}/{num(above)} = {num(cte)}$. CTE and TVaR differ because
@@ -868,7 +869,7 @@ def exact_tail(beta: float, theta: int, level: int) -> Parts:
                 code=f"answer = year.tvar({level / 100})",
                 answer=var + scale,
                 slips=[
-                    (var + theta, "Add the mean excess of the total, and not that of one claim."),
+                    (var + theta, "You added the mean of one claim. Use the tail of the total."),
                     (var + scale * rest, "Divide the stop-loss premium by 1 minus the level."),
                 ],
             ),
