@@ -76,7 +76,7 @@ def credibility_with_no_tariff(kind: str) -> Calculation:
             **Step 3.** The credibility is $Z = 5/(5 + v/a) = {answer:.3f}$.
 
             With a tariff, we expect $Z$ to be lower. Part of the variance between risks arises only
-            because some policyholders have more buildings, and a tariff would explain that part.""",
+            because some policyholders have more buildings. A tariff explains that part.""",
         code='answer = ak.credibility.buhlmann_straub(record, "PolicyNum", "Freq").factors.iloc[0]',
         answer=answer,
         slips=[(5 / (5 + within / spread), "Subtract v / 5 from the variance of the means.")],
