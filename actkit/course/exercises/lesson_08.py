@@ -226,15 +226,15 @@ def write_deviance() -> Programming:
     "08.6",
     "Does the tariff need four districts?",
     left_out=("<25", ["<25", "25-29", "30-35"]),
-    row=(None, range(64)),
+    rows=([], lambda rng: sorted(rng.choice(64, 2, replace=False).tolist())),
 )
-def four_districts(left_out: str, row: int | None) -> Calculation:
+def four_districts(left_out: str, rows: list[int]) -> Calculation:
     cells = datasets.load("uk_motor").query("age != @left_out")
     start = f"""cells = ak.datasets.load("uk_motor").query("age != '{left_out}'")"""
-    if row is not None:
-        require(row in cells.index)
-        cells = cells.drop(index=row)
-        start += f"\ncells = cells.drop(index={row})"
+    if rows:
+        require(set(rows) <= set(cells.index))
+        cells = cells.drop(index=rows)
+        start += f"\ncells = cells.drop(index={rows})"
     none, merged, full = (
         _proportional_fit(cells, [cells["engine"], cells["age"], *district])
         for district in ([], [cells["district"] == 4], [cells["district"]])

@@ -548,7 +548,8 @@ def which_term(deductible: int, limit: int, kept: int, usual: int) -> Judgement:
             | --- | --- | --- | --- |
             {rows}
 
-            {best} gives the lowest capital.""",
+            {best} gives the lowest capital. Notice that a deductible lowers the capital only if it is
+            larger than the loss of a good year.""",
         right=best,
         wrong={name: reply for name in payments if name != best},
         analysis=f"""
