@@ -13,9 +13,9 @@ from actkit.ui.marking import Calculation, Judgement, Programming
 @exercise(
     "10.1",
     "Two treaties in turn",
-    share=(40, [20, 25, 30, 50]),
-    retention=(30, [20, 25, 35]),
-    loss=(120, range(90, 131, 10)),
+    share=(40, range(10, 51, 5)),
+    retention=(30, range(24, 37)),
+    loss=(120, range(116, 161, 2)),
 )
 def two_treaties_in_turn(share: int, retention: int, loss: int) -> Calculation:
     kept, limit = 1 - share / 100, 20
@@ -30,12 +30,19 @@ def two_treaties_in_turn(share: int, retention: int, loss: int) -> Calculation:
             share. What is left then goes to the layer {limit} xs {retention} per event. How much
             of the year's losses does the insurer keep?
             """,
-        hint=f"Take each event alone. The layer sees {kept:.0%} of it, and pays at most {limit}.",
+        hint=f"Take each event alone. The layer applies to the {kept:.0%} that is left of it.",
         working=f"""
-            The quota share leaves {kept * 24:g} and {kept * loss:g}. The first is below the
-            retention. The layer pays {kept * loss - large:g} of the second, and whatever lies
-            above its top of {retention + limit} falls back on the insurer, who keeps
-            {small:g} + {large:g} = {small + large:g}.
+            **Step 1.** The quota share leaves {kept:.0%} of each event, which is {kept * 24:g} and
+            {kept * loss:g}.
+
+            **Step 2.** The first amount is below the retention of {retention}, so the insurer keeps
+            all of it.
+
+            **Step 3.** The second amount is above the top of the layer, which is
+            {retention + limit}. So the layer pays its limit of {limit}, and the insurer keeps
+            {large:g}.
+
+            **Step 4.** In all, the insurer keeps {small:g} + {large:g} = {small + large:g}.
             """,
         code=f"""
             left = {kept:g} * np.array([24, {loss}])
@@ -55,11 +62,11 @@ def two_treaties_in_turn(share: int, retention: int, loss: int) -> Calculation:
 @exercise(
     "10.2",
     "Reinstatement premiums",
-    premium=(4, [3, 5, 6, 8]),
-    second=(9, [7, 8, 11, 12]),
-    rate=(50, [25, 75]),
+    premium=(4, [2, 2.5, 3, 3.5, 4.5, 5, 5.5, 6, 7]),
+    second=(9, [6, 7, 8, 10, 11, 12]),
+    rate=(50, [20, 25, 30, 40, 60, 75]),
 )
-def reinstatement_premiums(premium: int, second: int, rate: int) -> Calculation:
+def reinstatement_premiums(premium: float, second: int, rate: int) -> Calculation:
     paid = 10 + (second - 5) + 2
     answer = premium * (1 + rate / 100 * (paid - 10) / 10)
     return Calculation(
@@ -71,8 +78,12 @@ def reinstatement_premiums(premium: int, second: int, rate: int) -> Calculation:
             """,
         hint="Add up what the layer pays. The first 10 of that is restored at the first rate.",
         working=rf"""
-            The layer pays 10, {second - 5}, 0 and 2, which is {paid} in all. Restoring the first 10
-            costs one whole premium. The other {paid - 10} is restored at the second rate, so the
+            **Step 1.** For the four events, the layer pays 10, {second - 5}, 0 and 2. That is
+            {paid} in all.
+
+            **Step 2.** The first reinstatement restores the first 10, and costs one whole premium.
+
+            **Step 3.** The second reinstatement restores the other {paid - 10}, at {rate}%. So the
             total is
             ${premium} + {rate / 100:g} \times {premium} \times {paid - 10}/10 = {answer:g}$.
             """,
@@ -93,9 +104,9 @@ def reinstatement_premiums(premium: int, second: int, rate: int) -> Calculation:
 @exercise(
     "10.3",
     "Rate on line from a tail",
-    count=(4, [2, 3, 5, 6]),
-    sigma=(8, [5, 6, 10]),
-    retention=(60, [50, 70, 80]),
+    count=(4, range(2, 9)),
+    sigma=(8, range(5, 13)),
+    retention=(60, range(45, 91, 5)),
 )
 def rate_on_line_from_a_tail(count: int, sigma: int, retention: int) -> Calculation:
     limit = 40
@@ -106,7 +117,7 @@ def rate_on_line_from_a_tail(count: int, sigma: int, retention: int) -> Calculat
         question=rf"""
             On average {count} losses a year exceed 10, and they follow a GPD above that threshold
             with $\sigma = {sigma}$ and $\xi = 0.5$. The layer {limit} xs {retention} per event is
-            reinstated free and without end. The reinsurer charges its expected loss plus 30%.
+            reinstated free, any number of times. The reinsurer charges its expected loss plus 30%.
             What is the rate on line, as a fraction?
             """,
         hint=rf"""
@@ -114,10 +125,18 @@ def rate_on_line_from_a_tail(count: int, sigma: int, retention: int) -> Calculat
             one `limited_mean` of `ak.GPD(sigma, xi, threshold=10)` from another.
             """,
         working=rf"""
-            An antiderivative of $\bar F$ is $-{2 * sigma}\,(1 + 0.5\,(x - 10)/{sigma})^{{-1}}$, so
-            one loss above 10 costs the layer ${2 * sigma}\,(1/{low:.4g} - 1/{high:.4g}) =
-            {expected / count:.4f}$ on average. A year costs {count} times that, {expected:.4f}.
-            The premium is {1.3 * expected:.4f}, and dividing by the limit gives {answer:.4f}.
+            **Step 1.** The mean payment on one loss is the integral of $\bar F$ from {retention} to
+            {retention + limit}. An antiderivative of $\bar F$ is
+            $-{2 * sigma}\,(1 + 0.5\,(x - 10)/{sigma})^{{-1}}$. So the mean payment is
+            ${2 * sigma}\,(1/{low:.5g} - 1/{high:.5g}) = {expected / count:.4f}$.
+
+            **Step 2.** There are {count} such losses a year, so the layer's expected loss is
+            {expected:.4f}.
+
+            **Step 3.** The premium is 1.3 times the expected loss, which is {1.3 * expected:.4f}.
+
+            **Step 4.** The rate on line is the premium divided by the limit of {limit}, which is
+            {answer:.4f}.
             """,
         code=f"""
             tail = ak.GPD(sigma={sigma}, xi=0.5, threshold=10)
@@ -147,8 +166,8 @@ def which_cover() -> Judgement:
         working="""
             The storm costs 200 million, but no policy's loss is large, so a per-policy layer above
             10,000 pays nothing. The per-event layer adds the 20,000 claims up and pays 190 million,
-            and it is idle in ordinary years. The quota share also pays much of the storm, but
-            the insurer pays the loading on 90% of all its everyday claims too.
+            and it pays nothing in ordinary years. The quota share also pays much of the storm,
+            but the insurer pays the loading on 90% of all its everyday claims too.
             """,
         right="200 million xs 10 million, per event.",
         wrong={
@@ -166,14 +185,15 @@ def a_layer_that_has_never_paid(years: int) -> Judgement:
         question=f"""
             No loss has reached a layer in {years} years of records. A tail fitted to the same
             records gives the layer a 5% probability of attaching in any year. A broker says that
-            the history proves the model wrong, and that the layer should cost next to nothing.
+            the history proves the model wrong, and that the layer should cost almost nothing.
             What is the best reply?
             """,
-        hint=f"If the model is right, what is the probability of {years} quiet years running?",
+        hint=f"If the model is right, what is the probability of {years} years with no loss?",
         working=f"""
-            Under the model the probability is $0.95^{{{years}}} = {quiet:.2f}$, so the quiet record
-            is just what one would often see. It does not prove the model right either: 1% would
-            explain it too. Price on the tail, and allow for the error in its shape.
+            Under the model the probability is $0.95^{{{years}}} = {quiet:.2f}$, so such a record is
+            common. The record does not prove that the model is right either, because a probability
+            of 1% would also explain it. Price the layer from the fitted tail, and allow for the
+            uncertainty in the tail's shape.
             """,
         right="Such a record is common under the model, so it is little evidence against it.",
         wrong={
@@ -181,7 +201,7 @@ def a_layer_that_has_never_paid(years: int) -> Judgement:
                 "Unbiased means right on average over many histories. How precise is one history?"
             ),
             "A loss is now overdue, so the price should be above the model's.": (
-                "In the model the years are independent. Quiet ones store nothing up."
+                "The years are independent, so years with no loss do not make a loss more likely."
             ),
             "The record confirms 5%, because the tail was fitted to these same years.": (
                 "Would the record look any different if the probability were 1%?"
@@ -236,7 +256,7 @@ def write_a_layer() -> Programming:
     )
 
 
-@exercise("10.7", "A retention for a liability book", claims=(150, [100, 120, 180, 200]))
+@exercise("10.7", "A retention for a liability book", claims=(150, range(100, 211)))
 def a_retention_for_a_liability_book(claims: int) -> Calculation:
     mu, sigma, top, step = 9.392313, 1.667005, 2e6, 2000  # the censored lognormal of these claims
 
@@ -261,15 +281,16 @@ def a_retention_for_a_liability_book(claims: int) -> Calculation:
             The cell loads 1,500 real liability claims, some censored at their policy limits. Fit a
             lognormal. Your book has a Poisson number of such claims, {claims} a year, and pays at
             most 2,000,000 on each. Cover up to that amount is offered from a retention of 200,000,
-            700,000 or 1,500,000, at a loading of 20%. Plot the frontier, and choose as the lesson
-            does. What is the yearly cost of your choice?""",
+            700,000 or 1,500,000, at a loading of 20%. Plot the frontier, and choose the retention
+            with the largest gain. Capital is TVaR at 99% less the mean, and it costs 10% a year.
+            What is the yearly cost of your choice?""",
         hint="""
             Pass `censored=` to `ak.fit`, and an `ak.Coverage` to `ak.compound`. A layer's limit is
             its width. `ak.reinsurance.frontier` has columns for the gain and the cost.""",
         working=f"""
             The three gains are about {listed}, so retain {best:,.0f}. The cost is the loading on
             the expected loss to that layer: 0.2 × {costs[best] / 0.2:,.0f} = {costs[best]:,.0f}.
-            The fit decides a good deal here, since only six claims passed 500,000.""",
+            The answer depends heavily on the fitted tail, because only six claims exceed 500,000.""",
         start='liability = ak.datasets.load("loss_alae")',
         code=f"""
             fitted = ak.fit(liability["loss"], ak.Lognormal, censored=liability["censored"])
@@ -283,10 +304,10 @@ def a_retention_for_a_liability_book(claims: int) -> Calculation:
         slips=[
             (
                 costs[best] * 6,
-                "That is the premium. The cost is what it exceeds the recoveries by.",
+                "That is the premium. The cost is the premium less the expected recoveries.",
             ),
             *(
-                (c, "That is another retention's cost. Which gains most?")
+                (c, "That is another retention's cost. Which has the largest gain?")
                 for d, c in costs.items()
                 if d != best
             ),
