@@ -290,7 +290,7 @@ def a_retention_for_a_liability_book(claims: int) -> Calculation:
         working=f"""
             The three gains are about {listed}, so retain {best:,.0f}. The cost is the loading on
             the expected loss to that layer: 0.2 × {costs[best] / 0.2:,.0f} = {costs[best]:,.0f}.
-            The answer depends heavily on the fitted tail, because only six claims exceed 500,000.""",
+            The fitted tail matters greatly here, because only six claims exceed 500,000.""",
         start='liability = ak.datasets.load("loss_alae")',
         code=f"""
             fitted = ak.fit(liability["loss"], ak.Lognormal, censored=liability["censored"])
