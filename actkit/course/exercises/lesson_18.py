@@ -25,9 +25,9 @@ def capital_for_a_target(mean: int, loading: float, target: float) -> Calculatio
     answer = -math.log((1 + loading) * target) / r
     return Calculation(
         question=f"""
-            Claims arrive as a Poisson process. They are exponential, with a mean of {mean} thousand
-            dollars, and the loading is {loading:.0%}. What capital makes the probability of ruin
-            at any time exactly {100 * target:g}%? Answer in thousands of dollars.""",
+            Claims arrive as a Poisson process. Their sizes are exponential, with a mean of {mean}
+            thousand dollars, and the loading is {loading:.0%}. What capital makes the probability
+            of ruin at any time exactly {100 * target:g}%? Answer in thousands of dollars.""",
         hint=r"Find $R$. Then set the exact formula for $\psi(u)$ equal to the target.",
         working=rf"""
             **Step 1.** For exponential claims, $R = \theta/((1 + \theta)\mu)$. Here

@@ -43,7 +43,7 @@ SUMMARY = r"""
     | Mean, for $\alpha > 1$ | $\alpha\theta/(\alpha - 1)$ |
     | Layer with $d \ge \theta$ | $\theta^\alpha(d^{1-\alpha} - u^{1-\alpha})/(\alpha - 1)$ |
     | Estimate from $n$ losses | $\hat\alpha = n/\sum_i \ln(x_i/\theta)$ |
-    | Inflation multiplies a layer's count and cost by | $(1 + r)^\alpha$ |
+    | Effect of inflation, if $d \ge (1 + r)\theta$ | The count and the cost are multiplied by $(1 + r)^\alpha$ |
 
     **Exposure rating.** A layer "$w$ xs $d$" runs from $d$ to $t = d + w$. Its cost is the premium,
     times the loss ratio, times a share. For a building, $M$ is the sum insured and $Y = X/M$.
@@ -626,8 +626,8 @@ def old_count(count: int, alpha: float, percent: int, years: int) -> Calculation
     answer = count * growth**alpha
     return Calculation(
         question=rf"""
-            An insurer reports each loss above a fixed threshold of 500 thousand dollars. It expected
-            to report {count} losses in the year that was {years} years ago. Since then every loss has
+            An insurer reports each loss above a fixed threshold of 500 thousand dollars. In one year,
+            {years} years ago, it expected to report {count} losses. Since then every loss has
             grown by {percent}% a year, and the number of ground-up losses has not changed. In that
             earlier year, the losses above 200 thousand were single-parameter Pareto with
             $\alpha = {alpha}$. How many losses does the insurer expect to report this year?""",

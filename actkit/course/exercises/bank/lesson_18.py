@@ -167,9 +167,9 @@ def premium_to_ruin(rate: int, mean: int, loading: float, capital: int) -> Parts
     psi = math.exp(-r * capital) / (1 + loading)
     return Parts(
         stem=f"""
-            {_MODEL} An insurer expects {rate} claims a year. They are exponential, with a mean of
-            {mean} thousand dollars. The premiums are {num(premium)} thousand dollars a year, and
-            the capital is {capital} thousand dollars.""",
+            {_MODEL} An insurer expects {rate} claims a year. Their sizes are exponential, with a
+            mean of {mean} thousand dollars. The premiums are {num(premium)} thousand dollars a
+            year, and the capital is {capital} thousand dollars.""",
         parts=[
             Calculation(
                 question="Find the adjustment coefficient, with money in thousands of dollars.",
@@ -215,10 +215,10 @@ def year_end(rate: int, sd: int, loading: float, capital: int) -> Calculation:
     answer = float(ndtr(-z))
     return Calculation(
         question=f"""
-            {_MODEL} An insurer expects {rate} claims a year, with mean 4 and standard deviation
-            {sd} thousand dollars. Its loading is {loading:.0%}, and its capital is {capital}
-            thousand dollars. Use the normal approximation to find the probability that its surplus
-            is negative at the end of the first year.""",
+            {_MODEL} An insurer expects {rate} claims a year. The size of a claim has mean 4 and
+            standard deviation {sd}, in thousands of dollars. The loading is {loading:.0%}, and the
+            capital is {capital} thousand dollars. Use the normal approximation to find the
+            probability that the surplus is negative at the end of the first year.""",
         hint="Find the mean and the variance of the surplus after one year.",
         working=rf"""
             **Step 1.** The mean surplus is $u + \theta\lambda\mu = {capital} + {loading} \times
@@ -384,9 +384,9 @@ def first_claim(mean: int, loading: float, capital: int) -> Calculation:
     answer = alone / (2 + loading)
     return Calculation(
         question=f"""
-            {_MODEL} An insurer expects 2 claims a year. They are exponential, with a mean of {mean}
-            thousand dollars. The loading is {loading:.0%}, and the capital is {capital} thousand
-            dollars. Find the probability that the very first claim ruins the insurer.""",
+            {_MODEL} An insurer expects 2 claims a year. Their sizes are exponential, with a mean of
+            {mean} thousand dollars. The loading is {loading:.0%}, and the capital is {capital}
+            thousand dollars. Find the probability that the very first claim ruins the insurer.""",
         hint="Suppose that the first claim comes at time $t$. Then average over $t$.",
         working=rf"""
             **Step 1.** The premium rate is $c = {1 + loading:g} \times 2 \times {mean} =
@@ -477,10 +477,10 @@ def heavy_tail(alpha: float, scale: int, loading: float, fall: int) -> Parts:
             {_MODEL} A claim, in thousands of dollars, is Pareto with
             $\Pr(X > x) = ({scale}/({scale} + x))^{{{alpha}}}$. The loading is $\theta = {loading}$.
             Let $Y$ be the amount by which the surplus is below its starting level, at the first
-            moment when it is below that level.""",
+            time when it is below that level.""",
         parts=[
             Calculation(
-                question=rf"Given that such a moment comes, find $\Pr(Y > {fall})$.",
+                question=rf"Given that such a time comes, find $\Pr(Y > {fall})$.",
                 hint=r"$Y$ has the density $\Pr(X > y)/\mu$.",
                 working=rf"""
                     The mean claim is $\mu = {scale}/{power:g}$. We integrate the density
@@ -700,10 +700,10 @@ def one_date(rate: int, mean: int, loading: float, capital: int) -> Calculation:
     require(-6 < exponent < -1.5)
     return Calculation(
         question=f"""
-            {_MODEL} An insurer expects {rate} claims a year. They are exponential, with a mean of
-            {mean} thousand dollars. The loading is {loading:.0%}, and the capital is {capital}
-            thousand dollars. Find the smallest value of Chernoff's bound on the probability that
-            the surplus is negative at the end of the first year.""",
+            {_MODEL} An insurer expects {rate} claims a year. Their sizes are exponential, with a
+            mean of {mean} thousand dollars. The loading is {loading:.0%}, and the capital is
+            {capital} thousand dollars. Find the smallest value of Chernoff's bound on the
+            probability that the surplus is negative at the end of the first year.""",
         hint="Write the logarithm of the bound as a function of $r$, and differentiate it.",
         working=rf"""
             **Step 1.** The capital and the year's premiums are $s = {capital} + {1 + loading:g}
