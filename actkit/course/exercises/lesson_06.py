@@ -80,7 +80,7 @@ def capital_for_a_large_book(exposure: int, probability: float, lgd: float) -> C
     from_tables = [round(float(ndtr(x)), 4) for z in entries for x in (z, round(z, 2))]
     return Calculation(
         question=rf"""A bank has lent {exposure} million in very many small loans, each with
-PD = {probability:.1%}, LGD = {lgd:.0%} and $\rho = 0.15$. Its interest margin covers the expected
+PD = {probability:.1%}, LGD = {lgd:.0%} and $\rho = 0.15$. Interest payments cover the expected
 loss. How much capital, in millions, covers the rest of the loss in 99.9% of years?""",
         hint="""
             With very many loans, only the economy matters. Which value of $z$ has only one year in
@@ -120,15 +120,15 @@ def too_few_loans(loans: int, probability: float) -> Calculation:
     value = 1 - float(np.average(at_most, weights=weights))
     return Calculation(
         question=rf"""A fund holds {loans} loans of 1 million, each with PD = {probability:.1%},
-LGD = 100% and $\rho = 0.1$. It sets aside the 99% VaR of the large-portfolio limit. What is the
-true probability that the year's loss exceeds that sum? Give it as a decimal, such as 0.25.""",
-        hint=f"""Build an `ak.vasicek.Portfolio` with `ead=np.ones({loans})`. Take the sum from
+LGD = 100% and $\rho = 0.1$. It keeps a reserve equal to the 99% VaR of the large-portfolio limit.
+What is the true probability that the year's loss exceeds the reserve? Give it as a decimal.""",
+        hint=f"""Build an `ak.vasicek.Portfolio` with `ead=np.ones({loans})`. Take the reserve from
 `large_portfolio()`, and give it to the `sf` method of `exact()`.""",
         working=f"""
             **Step 1.** The 99% VaR of the large-portfolio limit is {limit:.2f} million.
 
-            **Step 2.** Each default costs 1 million, so the loss exceeds this sum if there are
-            {int(limit) + 1} defaults or more.
+            **Step 2.** Each default costs 1 million, so the loss exceeds the reserve if there
+            are {int(limit) + 1} defaults or more.
 
             **Step 3.** The exact distribution gives this a probability of {value:.4f}. That is
             {value / 0.01:.1f} times the 1% that the fund intended. The limit ignores the borrowers'
@@ -138,7 +138,7 @@ answer = book.exact().sf(book.large_portfolio().quantile(0.99))""",
         answer=value,
         slips=[
             (0.01, "That is the probability in the limit. Use the exact distribution."),
-            (1 - value, "That is the probability that the sum is enough."),
+            (1 - value, "That is the probability that the reserve is enough."),
         ],
         tolerance=0.005,
     )
@@ -223,7 +223,8 @@ def average_over_the_economy() -> Programming:
     )
     return Programming(
         question="""Write `more_than(k, n, default_prob, rho)`: the probability that more than $k$
-of $n$ identical loans default in the Vasicek model. Use no simulation, and be right to 0.1%.""",
+of $n$ identical loans default in the Vasicek model. Do not simulate. Your result must be within
+0.1% of the true value.""",
         hint=r"""Given $z$ the count is binomial, and `binom.sf(k, n, p)` is its probability of
 exceeding $k$. Weight that by $\varphi(z)$ over a grid of $z$ from $-8$ to $8$.""",
         working=r"""
@@ -266,8 +267,8 @@ def where_the_formula_falls_short(seed: int, giant: int) -> Judgement:
     )
     return Judgement(
         question=r"""A lender holds the simulated book below, in millions. Its capital comes from
-the Basel formula at its own $\rho$. Plot the exact tail beside the large-portfolio limit, and work
-out the 99.9% VaR less the mean under each. What do you tell the lender?""",
+the Basel formula at its own $\rho$. Plot the exact tail beside the large-portfolio limit, and find
+the 99.9% VaR minus the mean for each. What do you tell the lender?""",
         hint="""Use `ak.vasicek.plot_tails` on `book.exact()` and `book.large_portfolio()`. Then
 look at `book.loans`, and at the largest of `book.contributions(0.999)`.""",
         working=f"""

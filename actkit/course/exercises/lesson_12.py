@@ -91,7 +91,7 @@ def higher_deductible(share: int) -> Judgement:
             a new deductible is introduced, only {share}% of the losses lead to a payment. An
             analyst finds that the number of payments looks nearly Poisson, and concludes that the
             customers have become more alike. Is the analyst right?""",
-        hint=r"The variance over the mean is $1 + \mu / r$. Which of the two does thinning change?",
+        hint=r"The variance over the mean is $1 + \mu / r$. Does thinning change $\mu$, or $r$?",
         working=rf"""
             Thinning multiplies $\mu$ by {share / 100:g}, so $\mu / r$ falls from 2 to
             {share / 50:g}. The variance is then only {1 + share / 50:g} times the mean, which looks

@@ -475,7 +475,7 @@ def what_a_loan_must_earn(probability: float, rho: float, lgd: float, cost: floa
         parts=[
             Calculation(
                 question="Find the capital for this loan, in dollars.",
-                hint="Find the loan's default probability in the worst economy of 1,000 years.",
+                hint="Find the default probability in an economy that is the 0.1% quantile of $Z$.",
                 working=rf"""
                     At $Z = -3.0902$ the conditional default probability is
 

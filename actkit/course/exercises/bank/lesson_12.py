@@ -43,10 +43,10 @@ SUMMARY = r"""
     **Panjer's recursion.** Let $f_j = P(X = j)$ for one claim, and $g_k = P(S = k)$ for the total.
     Start from $g_0 = P_N(f_0)$. Then
 
-    $$g_k = \frac{e\,f_k + \sum_{j=1}^k (a + bj/k)\,f_j\,g_{k-j}}{1 - af_0}.$$
+    $$g_k = \frac{\delta\,f_k + \sum_{j=1}^k (a + bj/k)\,f_j\,g_{k-j}}{1 - af_0}.$$
 
-    Here $e = p_1 - (a + b)p_0$. It is 0 in the $(a, b, 0)$ class. In the **$(a, b, 1)$ class**,
-    use the modified $p_0$ and $p_1$. Rounding claims to a step $h$ gives $f_0 = F(h/2)$ and
+    Here $\delta = p_1 - (a + b)p_0$. It is 0 in the $(a, b, 0)$ class. In the **$(a, b, 1)$
+    class**, use the modified $p_0$ and $p_1$. Rounding to a step $h$ gives $f_0 = F(h/2)$ and
     $f_j = F(jh + h/2) - F(jh - h/2)$, where $F$ is a claim's distribution function.
     """
 EXAMPLES = ("12.P2", "12.P6", "12.P8", "12.P10", "12.P12")
@@ -353,8 +353,8 @@ def not_in_the_file(customers: int, mean: float) -> Calculation:
         question=f"""
             An insurer's file lists only the customers who claimed last year. It has
             {num(customers)} customers, who made {num(claims)} claims in all. Over all customers,
-            the number of claims is geometric (negative binomial with $r = 1$). Estimate its
-            parameter by matching the mean of the file. Then estimate how many customers made no
+            the number of claims is geometric (negative binomial with $r = 1$). Its parameter is
+            estimated by matching the mean of the file. Estimate how many customers made no
             claim.""",
         hint="The file holds a zero-truncated count. Find its mean in terms of $\\beta$.",
         working=rf"""
@@ -401,7 +401,7 @@ def raising_the_deductible(mu: float, r: int, theta: int, old: int, new: int) ->
     mean = mu * v
     return Parts(
         stem=rf"""
-            Losses have the Pareto survival function $S(x) = (\theta/(\theta + x))^2$, with
+            Losses have the Pareto survival function $\bar F(x) = (\theta/(\theta + x))^2$, with
             $\theta = {num(theta)}$ dollars. With a deductible of {old} dollars, a policy's yearly
             number of payments is negative binomial, with mean {mu} and $r = {r}$. The deductible is
             raised to {num(new)} dollars.""",
@@ -412,7 +412,7 @@ def raising_the_deductible(mu: float, r: int, theta: int, old: int, new: int) ->
                 working=rf"""
                     An old payment remains a payment with probability
 
-                    $$v = \frac{{S({num(new)})}}{{S({old})}}
+                    $$v = \frac{{\bar F({num(new)})}}{{\bar F({old})}}
                     = \left(\frac{{{num(theta + old)}}}{{{num(theta + new)}}}\right)^2 = {num(v)}.$$
 
                     The new count is negative binomial with the same $r$, and with mean
@@ -465,9 +465,9 @@ def unequal_exposures(whole: int, short: int, first: int, second: int, vans: int
         question=f"""
             Every van has Poisson claims at the same yearly rate, independently of the other vans.
             Last year, {whole} vans were insured for 12 months and made {first} claims. Another
-            {short} vans were insured for 3 months and made {second} claims. Estimate the rate by
-            maximum likelihood. Then find the probability that a fleet of {vans} vans makes at least
-            one claim in 6 months.""",
+            {short} vans were insured for 3 months and made {second} claims. Using the maximum
+            likelihood estimate of the rate, find the probability that a fleet of {vans} vans makes
+            at least one claim in 6 months.""",
         hint="Measure all the exposures in van-years.",
         working=rf"""
             **Step 1.** The exposure is ${whole} + {short} \times 3/12 = {exposure}$ van-years.
@@ -777,9 +777,9 @@ MORE_ZEROS = Proof(
     "Mixing always gives more zeros",
     statement=r"""
         Given $\Lambda$, the count $N$ is Poisson with mean $\Lambda$. The rate $\Lambda$ has a
-        finite mean $\mu$, and is not constant. Show that $P(N = 0) > e^{-\mu}$. Can a
-        zero-modified Poisson with fewer zeros than a Poisson of the same mean be a mixed
-        Poisson?""",
+        finite mean $\mu$, and is not constant. Show that $P(N = 0) > e^{-\mu}$. Now suppose that some
+        count has a smaller probability of zero than a Poisson with the same mean. Can that count be
+        a mixed Poisson?""",
     hint=r"The curve $e^{-\lambda}$ lies above its tangent at $\lambda = \mu$.",
     proof=r"""
         Given $\Lambda$, the probability of no claim is $e^{-\Lambda}$. So

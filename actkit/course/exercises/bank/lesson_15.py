@@ -89,7 +89,7 @@ def size_of_the_book(percent: int, within: float, sd: int, rate: float) -> Parts
             normal approximation.""",
         parts=[
             Calculation(
-                question="How many expected claims give the number of claims full credibility?",
+                question="Find the standard for full credibility of the count, in expected claims.",
                 hint="The probability that is left over is shared between two tails.",
                 working=rf"""
                     We need $\Phi(z) = (1 + p)/2 = {0.5 + percent / 200:g}$, so $z = {z}$. The
@@ -105,7 +105,7 @@ def size_of_the_book(percent: int, within: float, sd: int, rate: float) -> Parts
                 ],
             ),
             Calculation(
-                question="How many policy-years give the total cost full credibility?",
+                question="Find the standard for the total cost, in policy-years.",
                 hint="First find the standard in claims. Then convert claims to policy-years.",
                 working=rf"""
                     The coefficient of variation is $c = {num(sd)}/2,000 = {cv:g}$. The total cost
@@ -184,9 +184,9 @@ def not_poisson(ratio: float, alpha: float, claims: int) -> Calculation:
         question=rf"""
             A book expects {num(claims)} claims a year. The variance of its number of claims is
             {ratio} times the mean. Claim sizes are gamma with shape $\alpha = {alpha}$, and are
-            independent of each other and of the count. The book only just has full credibility by
-            this rule: its total cost is within a share $r$ of its mean with probability 95%. Use
-            the normal approximation to find $r$, as a decimal.""",
+            independent of each other and of the count. Full credibility requires the total cost to
+            be within a share $r$ of its mean with probability 95%. Use the normal approximation to
+            find the smallest $r$ for which this book has full credibility, as a decimal.""",
         hint="The usual standard assumes Poisson counts. Start from the variance of a compound sum.",
         working=rf"""
             **Step 1.** Let a claim have mean $m$ and variance $c^2m^2$. For a gamma,
@@ -352,9 +352,9 @@ def total_cost(share: float, rate: float, size: int, years: int, own: int) -> Pa
     return Parts(
         stem=f"""
             Each factory has a Poisson number of claims, with exponential sizes. Amounts are in
-            thousands of dollars. Of all factories, {rest:.0%} are of type A, with 1 claim a year
-            and a mean claim of 2. The others are of type B, with {rate} claims a year and a mean
-            claim of {size}. The insurer cannot see a factory's type.""",
+            thousands of dollars. Of all factories, {rest:.0%} are of type A, with a mean of 1
+            claim a year and a mean size of 2. The others are of type B, with a mean of {rate}
+            claims a year and a mean size of {size}. The insurer cannot see a factory's type.""",
         parts=[
             Calculation(
                 question="Find the expected process variance $v$ of a factory's yearly total.",
@@ -597,7 +597,7 @@ def estimators(
                     result = ak.credibility.buhlmann_straub(record, "fleet", "cost", "vans")
                     answer = result.within""",
                 answer=v,
-                slips=[(v / 2, "Divide by the number of years less 1, added over the fleets.")],
+                slips=[(v / 2, "In the divisor, each fleet counts its years minus 1.")],
             ),
             Calculation(
                 question="Estimate the variance $a$ of the hypothetical means.",
