@@ -310,10 +310,10 @@ def bootstrap_by_hand(losses: tuple[int, int, int]) -> Calculation:
     answer = 7 * ((middle - low) ** 2 + (high - middle) ** 2) / 27
     return Calculation(
         question=f"""
-            Three claims are {low}, {middle} and {high} thousand dollars. The median of all claims is
-            estimated by the median of the sample. Find the exact bootstrap estimate of the mean
-            squared error of this estimate. Work in thousands, so that the answer is in thousands
-            squared.""",
+            Three claims are {low}, {middle} and {high} thousand dollars. The median of this sample is
+            used to estimate the median of the distribution of claims. Find the exact bootstrap
+            estimate of its mean squared error. Work in thousands, so that the answer is in
+            thousands squared.""",
         hint="""
             There are 27 equally likely resamples. The median of a resample is the smallest claim
             when that claim is drawn at least twice.""",
@@ -421,8 +421,8 @@ def no_claims(ships: int, years: int, level: int) -> Calculation:
         question=rf"""
             A fleet of {ships} ships has had no claim in {years} years. Claims are Poisson, at the
             rate $\lambda$ per ship per year. Use Jeffreys' prior, which is proportional to
-            $\lambda^{{-1/2}}$. Find the value that $\lambda$ is below with posterior probability
-            {level}%. You may use this fact: if $Z$ is standard normal, then $Z^2/(2b)$ has a gamma
+            $\lambda^{{-1/2}}$. Find the {level}% quantile of the posterior distribution of
+            $\lambda$. You may use this fact: if $Z$ is standard normal, then $Z^2/(2b)$ has a gamma
             distribution with shape 1/2 and rate $b$.""",
         hint="Find the posterior first. The square of $Z$ is large when $Z$ is far out on either side.",
         working=rf"""
