@@ -157,7 +157,7 @@ def what_the_discount_should_be(ncd: int, age: int, deductible: int) -> Calculat
         return float(accidents * sum(chance * loss.stop_loss(d) for chance, loss in types))
 
     full, lower = premium(0, 0), premium(ncd, deductible)
-    terms = f"a no-claims discount of {ncd}"
+    terms = f"a no-claims discount of {ncd}%"
     if deductible:
         terms += f" and a deductible of {deductible} dollars on each loss"
     return Calculation(
@@ -201,10 +201,10 @@ def when_the_copula_sets_the_price() -> Judgement:
             An actuary changes a hierarchical model's copula. The number of accidents, the types of
             claim and the distribution of each type of loss all stay the same. For which cover can
             the pure premium change?""",
-        hint="The mean of a sum is the sum of the means. Which payment is not a sum of terms that "
-        "each involve one loss?",
+        hint="The mean of a sum is the sum of the means. Which payment cannot be split into parts "
+        "that each depend on only one loss?",
         working=r"""
-            With terms on each loss, the payment is a sum of terms that each depend on one loss. Its
+            With terms on each loss, the payment is a sum of parts that each depend on one loss. Its
             mean depends only on the distribution of each loss alone. A fixed share of the total is
             also such a sum. But a limit $u$ on the accident gives the payment $\min(\sum_k X_k,
             u)$. The mean of this depends on whether the losses tend to be large together.""",
@@ -271,7 +271,7 @@ def a_premium_from_a_claims_file() -> Programming:
 
 @exercise(
     "07.7",
-    "A rate for a thin class",
+    "A rate for a class with little data",
     age=("<25", ["25-29", "30-35", ">35"]),
     engine=(">2l", ["<1l", "1-1.5l", "1.5-2l"]),
     districts=(

@@ -75,8 +75,9 @@ def gini_by_hand(low: int, middle: int, high: int) -> Calculation:
         ${low + middle}/{total} = {second:.4f}$, and then 1.
 
         **Step 3.** Each part of the area under the curve has width $1/3$. Its mean height is the
-        average of the heights at its two ends. So the area is
-        $({first:.4f} + {second:.4f} + 0.5)/3 = {area:.4f}$.
+        average of the heights at its two ends. In the sum of the three mean heights, each of the
+        two middle points counts twice with weight one half, and the last point counts once. So the
+        area is $({first:.4f} + {second:.4f} + 0.5)/3 = {area:.4f}$.
 
         **Step 4.** The Gini index is $1 - 2 \times {area:.4f} = {1 - 2 * area:.4f}$.
         """,
@@ -183,8 +184,9 @@ def write_deviance() -> Programming:
             """n and mu are arrays: the observed counts, some of them zero, and their means."""'''
     return Programming(
         question="""
-            Write a function that returns the deviance of Poisson counts: twice the log-likelihood
-            when each row's mean is its own count, less twice that at the means `mu`. The means
+            Write a function that returns the deviance of Poisson counts. This is twice the
+            difference between two log-likelihoods. In the first, each row's mean is its own count.
+            In the second, the means are `mu`. These means
             may come from another year's fit, so they need not add up to the counts.
             """,
         hint=r"""
@@ -224,7 +226,7 @@ def write_deviance() -> Programming:
 
 @exercise(
     "08.6",
-    "Does the tariff need four districts?",
+    "Do we need a rate for each district?",
     left_out=("<25", ["<25", "25-29", "30-35"]),
     rows=([], lambda rng: sorted(rng.choice(64, 2, replace=False).tolist())),
 )

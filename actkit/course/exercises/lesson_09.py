@@ -124,7 +124,7 @@ def cutting_the_capital() -> Judgement:
     return Judgement(
         question="""
         A motor portfolio has about 60 losses a year. Most are near 2,000, but a rare injury costs
-        a million. Its capital is the 99% TVaR of the yearly total less the mean. Which change of
+        a million. Its capital is the 99% TVaR of the yearly total minus the mean. Which change of
         terms cuts that capital by the largest fraction?""",
         hint="Compare what each change removes from a bad year and from an average year.",
         working="""
@@ -194,16 +194,16 @@ def tvar_of_weighted_years() -> Programming:
         Write a function for the TVaR at the level `p` of some simulated years. `totals` is an
         array, in no order, and `probabilities` holds their weights, which add up to 1.""",
         hint="Sort the years with `np.argsort`. VaR is the first total at which the running sum of "
-        "the probabilities reaches `p`. Then add the weighted mean excess over it, divided by "
+        "the probabilities reaches `p`. Then find the stop-loss premium at VaR, and divide it by "
         "`1 - p`.",
         working="""
         **Step 1.** Sort the years by their totals, and add up their weights in that order. VaR is
         the first total at which this sum reaches `p`.
 
         **Step 2.** Find each year's excess over VaR. Multiply it by the year's weight, and add, to
-        get the mean excess.
+        get the stop-loss premium at VaR.
 
-        **Step 3.** TVaR is VaR plus the mean excess divided by `1 - p`.
+        **Step 3.** TVaR is VaR plus the stop-loss premium divided by `1 - p`.
 
         A plain mean of the years above VaR would be wrong. Part of the weight of the year at VaR
         also belongs to the tail, and the formula includes exactly that part.
@@ -233,7 +233,8 @@ def is_the_copula_normal() -> Judgement:
         question=r"""
         Here are 1,500 liability claims, each with its loss and its legal expenses. Plot their
         ranks against each other. Fit a normal copula by $\rho = \sin(\pi\tau/2)$, where $\tau$ is
-        `claims.corr("kendall")`, a correlation of ranks. Count the claims with both ranks in the
+        a correlation of ranks: `claims.corr("kendall").iloc[0, 1]`.
+        Count the claims with both ranks in the
         top 5%, and those with both in the bottom 5%. How well does the copula fit?""",
         hint="`claims.rank(pct=True)` gives the ranks. Count the same corners in "
         '`ak.hierarchical.Copula("normal", [[1, rho], [rho, 1]]).sample(150_000)`, and divide by '

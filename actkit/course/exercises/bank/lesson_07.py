@@ -470,8 +470,8 @@ def whole_policy(own: int, injury: int, chance: float, d: int) -> Calculation:
     return Calculation(
         question=f"""
             An accident includes own damage with probability 0.9, and injury with probability
-            {chance}. There are no other types of claim. The losses are exponential, with means of
-            {num(own)} dollars for own damage and {num(injury)} dollars for injury. A deductible of
+            {chance}. The policy covers only these two types. The losses are exponential, with means
+            of {num(own)} dollars for own damage and {num(injury)} dollars for injury. A deductible of
             {num(d)} dollars is applied to each loss. By what fraction does it reduce the pure
             premium?""",
         hint="Find the expected amount removed from one accident, and the accident's whole cost.",
@@ -636,7 +636,7 @@ def year_varies(accidents: int, r: float, chance: float, other: int) -> Parts:
             are independent.""",
         parts=[
             Calculation(
-                question="Find the variance of the cost of one accident.",
+                question="Find the variance of the cost of one accident, with the cost in thousands.",
                 hint="The property cost is 0 if there is no property loss. Find its two moments.",
                 working=rf"""
                     An exponential loss with mean $\theta$ has second moment $2\theta^2$. So the

@@ -52,8 +52,8 @@ SUMMARY = r"""
 
     $$\ln c = -\tfrac12 \ln(1 - \rho^2) + \frac{2\rho z_1 z_2 - \rho^2 (z_1^2 + z_2^2)}{2(1 - \rho^2)}.$$
 
-    **Truncation.** If combination $m$ has probability $p_m$, and is recorded with probability $R_m$,
-    then its share of the file is $p_m R_m / \sum_k p_k R_k$.
+    **Truncation.** If combination $m$ has probability $q_m$, and is recorded with probability $R_m$,
+    then its share of the file is $q_m R_m / \sum_j q_j R_j$.
     """
 EXAMPLES = ("08.P2", "08.P3", "08.P7", "08.P9", "08.P12")
 
@@ -530,9 +530,9 @@ def true_size(rate: float, variance: float, years: int) -> Calculation:
     require(answer > 0.12)
     return Calculation(
         question=f"""
-            Many independent fleets are each observed for {years} years. Each fleet has a hidden factor,
-            which never changes. The factor has mean 1 and variance {variance}. Given the factor, the
-            fleet's yearly counts are independent and Poisson, with a mean of {rate} times the factor.
+            Many independent fleets are each observed for {years} years. Each fleet has a hidden multiplier,
+            which never changes. It has mean 1 and variance {variance}. Given the multiplier, the
+            fleet's yearly counts are independent and Poisson, with a mean of {rate} times the multiplier.
             An analyst tosses one coin for each fleet, and fits a Poisson GLM with the coin as a
             covariate. She calls the coin significant if its coefficient is more than 1.96 model
             standard errors from zero. Find the approximate probability that she does so.""",
@@ -562,7 +562,7 @@ def true_size(rate: float, variance: float, years: int) -> Calculation:
         slips=[
             (
                 2 * NormalDist().cdf(-1.96 / math.sqrt(1 + rate * variance)),
-                "That treats a fleet's years as independent. They share the hidden factor.",
+                "That treats a fleet's years as independent. They share the hidden multiplier.",
             ),
             (answer / 2, "The coefficient can be too far from zero in either direction."),
         ],
@@ -580,8 +580,8 @@ def no_claims(years: int, cost: int) -> Calculation:
     answer = 1.92 / years * cost
     return Calculation(
         question=rf"""
-            A group of ships has had no total loss in {years} years of exposure. The number of total
-            losses is Poisson with a yearly rate $\lambda$, and each costs {num(cost)} dollars. The
+            No ship in a fleet has sunk in {years} ship-years of exposure. For each ship, the number of
+            such losses is Poisson with a yearly rate $\lambda$, and each costs {num(cost)} dollars. The
             estimate of $\lambda$ is zero, and so is its usual standard error. Instead, form the 95%
             interval of all rates that a likelihood-ratio test does not reject, using 3.84 as the 5%
             point. Find the yearly pure premium of one ship at the upper end of this interval, in
@@ -899,8 +899,8 @@ ONE_PEAK = Proof(
     "08.S3",
     "Collinear covariates make the information singular",
     statement=r"""
-        A Poisson GLM has the information matrix $I_{jk} = \sum_i \mu_i x_{ij} x_{ik}$. For any vector
-        $v$, show that $v'Iv \ge 0$. Show that $v'Iv = 0$ only if $x_i'v = 0$ in every row. What does
+        A Poisson GLM has the information matrix $I_{jk} = \sum_i \mu_i x_{ij} x_{ik}$. For a vector
+        $v$, write $v'Iv$ for $\sum_j \sum_k v_j I_{jk} v_k$. Show that $v'Iv \ge 0$. Show that $v'Iv = 0$ only if $x_i'v = 0$ in every row. What does
         this mean for the shape of the log-likelihood?""",
     hint="Change the order of the sums, and look for a square.",
     proof=r"""

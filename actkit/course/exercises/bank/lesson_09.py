@@ -248,7 +248,7 @@ def tvar_and_error(var: int, a: int, b: int, c: int, d: int) -> Parts:
                 question="Estimate TVaR at 96%, in thousands.",
                 hint="Position 96 holds the smallest of the five totals.",
                 working=rf"""
-                    VaR is {var}. Four years have a positive excess over it: {a}, {b}, {c} and {d}. The mean
+                    VaR is {var}. Four years have a positive excess over it: {a}, {b}, {c} and {d}. The average
                     excess over all 100 years is ${total}/100 = {total / 100:g}$. So TVaR is
                     ${var} + {total / 100:g}/0.04 = {num(var + total / 4)}$ thousand.""",
                 code=f"""
@@ -257,7 +257,7 @@ def tvar_and_error(var: int, a: int, b: int, c: int, d: int) -> Parts:
                 answer=var + total / 4,
                 slips=[
                     (var + total / 5, "The worst 4% of 100 years are four years, not five."),
-                    (total / 4, "Add VaR to the mean excess of the worst years."),
+                    (total / 4, "Add VaR to the average excess of the worst years."),
                 ],
             ),
             Calculation(
@@ -273,7 +273,10 @@ def tvar_and_error(var: int, a: int, b: int, c: int, d: int) -> Parts:
                 code="answer = years.tvar_stderr(0.96)",
                 answer=sd / 0.4,
                 slips=[
-                    (sd / 10, "That is the standard error of the mean excess. Divide it by 1 - p."),
+                    (
+                        sd / 10,
+                        "That is the standard error of the average excess. Divide it by 1 - p.",
+                    ),
                     (
                         math.sqrt((squares - total**2 / 4) / 3) / 2,
                         "That uses only four years. Include the years whose excess is zero.",
@@ -818,7 +821,7 @@ COPULA_BOUNDS = Proof(
         Ranks are uniform, so $P(A) = u$ and $P(B) = v$. By definition, $C(u, v)$ is the probability that both
         events happen.
 
-        Both events cannot be more likely than either one of them. So $C(u, v) \le \min(u, v)$.
+        If both happen, then $A$ happens, so $C(u, v) \le u$. In the same way, $C(u, v) \le v$. So $C(u, v) \le \min(u, v)$.
 
         At least one of the events happens with probability $u + v - C(u, v)$. A probability is at most 1, so
         $C(u, v) \ge u + v - 1$. Also $C(u, v) \ge 0$, because it is a probability. This proves the lower bound.
