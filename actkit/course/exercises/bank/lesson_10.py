@@ -23,7 +23,7 @@ SUMMARY = r"""
     | Quantity | Formula | Symbols |
     | --- | --- | --- |
     | Quota share | $aX$ | $a$ is the share ceded |
-    | Surplus share | $\min(\max(V - M, 0), mM)/V$ | $V$ is the sum insured, $M$ the line, and $m$ the number of lines |
+    | Share ceded under a surplus | $\min(\max(V - M, 0), mM)/V$ | $V$ is the sum insured, $M$ the line, and $m$ the number of lines |
     | Layer $\ell$ xs $d$ | $\min(\max(X - d, 0), \ell)$ | $d$ is the retention, and $\ell$ is the width |
     | Its mean for a year | $\lambda \int_d^{d+\ell} \bar F(x)\,dx$ | With free, unlimited reinstatements |
     | Stop loss | $\min(\max(S - d, 0), \ell)$ | $S$ is the year's total. Multiply loss ratios by the subject premium |
@@ -232,7 +232,8 @@ def leverage(mean: int, d: int, rise: int) -> Calculation:
     return Calculation(
         question=f"""
             This year, losses are exponential with a mean of {mean} thousand. A reinsurer pays the
-            whole of each loss above {d} thousand. Next year every loss is {rise}% larger, and the
+            part of each loss that is above a retention of {d} thousand, with no limit.
+            Next year every loss is {rise}% larger, and the
             retention and the number of losses do not change. By what percentage does the
             reinsurer's expected payment rise? For 12.3%, answer 12.3.""",
         hint="Next year's loss is exponential too. Find the mean payment per loss in each year.",
@@ -270,8 +271,9 @@ def retention_for_budget(rate: int, mean: int, loading: int, budget: int) -> Cal
     return Calculation(
         question=f"""
             An insurer expects {rate} losses a year. They are exponential with a mean of {mean}
-            thousand. A reinsurer will pay the whole of each loss above a retention, for its expected
-            payment plus {loading}%. The insurer can spend {budget} thousand on the premium. Find the
+            thousand. A reinsurer will pay the part of each loss that is above a retention, with no
+            limit. Its premium is its expected payment plus {loading}%.
+            The insurer can spend {budget} thousand on the premium. Find the
             lowest retention that it can afford, in thousands.""",
         hint="Write the premium as a function of the retention, and set it equal to the budget.",
         working=rf"""
@@ -370,8 +372,9 @@ def affordable_commission(premium: int, losses: int, loading: int) -> Calculatio
     return Calculation(
         question=f"""
             A book has premiums of {num(premium)} thousand and expected losses of {losses} thousand.
-            A reinsurer takes a 40% quota share. After paying a flat ceding commission, it wants to
-            keep its expected losses plus {loading}% of them. Find the commission rate, as a fraction
+            A reinsurer takes a 40% quota share. It wants the ceded premium, less a flat ceding
+            commission, to exceed its expected payments by {loading}%.
+            Find the commission rate, as a fraction
             of the ceded premium.""",
         hint="The reinsurer receives 40% of the premiums, and returns a fraction c of that amount.",
         working=rf"""
@@ -516,7 +519,7 @@ def gain_of_a_stop_loss(mean: int, d: int, loading: int) -> Parts:
                 slips=[(d - mean, "Subtract the mean of the retained loss, not the gross mean.")],
             ),
             Calculation(
-                question="Find the yearly gain, in millions: the cost of the capital saved, less the loading paid.",
+                question="Find the yearly gain, in millions: 10% of the capital saved, less the amount by which the premium exceeds the expected payment.",
                 hint="For an exponential loss, the TVaR is the VaR plus the mean.",
                 working=rf"""
                     Without the treaty, the TVaR is the VaR plus the mean. So the capital equals the
@@ -641,7 +644,7 @@ def layers_worth_buying(
     ]
     right = options[(gains[0] > 0) + 2 * (gains[1] > 0)]
     reply = (
-        "For each layer, compare its loading in money with the yearly cost of the capital saved."
+        "For each layer, compare the loading times the expected loss with 10% of the capital saved."
     )
     return Judgement(
         question=f"""
