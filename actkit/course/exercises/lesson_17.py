@@ -86,9 +86,14 @@ def both_bad(tau: float, level: float) -> Calculation:
             **Step 4.** Divide by the probability of the condition:
             ${both:.6f}/{1 - level:.2f} = {answer:.4f}$. The margins were not needed.""",
         code=f"""
-            theta = ak.copulas.Gumbel.from_kendall_tau({tau}).theta
-            both_low = np.exp(-((2 * (-np.log({level})) ** theta) ** (1 / theta)))
-            answer = (1 - 2 * {level} + both_low) / (1 - {level})""",
+            from scipy.special import roots_sh_legendre
+
+            # Check by integrating the copula's density over the corner where both ranks are high.
+            t, weights = roots_sh_legendre(60)  # points between 0 and 1, for an integral
+            ranks, widths = 1 - (1 - {level}) * t**2, (1 - {level}) * 2 * t * weights
+            points = np.column_stack([side.ravel() for side in np.meshgrid(ranks, ranks)])
+            density = np.exp(ak.copulas.Gumbel.from_kendall_tau({tau}).logpdf(points))
+            answer = widths @ density.reshape(60, 60) @ widths / (1 - {level})""",
         answer=answer,
         between=(0, 1),
         slips=[

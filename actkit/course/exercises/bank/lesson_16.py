@@ -360,8 +360,8 @@ def sharing(sd: int, first: float, second: float) -> Parts:
                     &= {num(50 + loading)}.
                     \end{{aligned}}$$
 
-                    This is less than either insurer would charge for the whole loss. So the variance
-                    principle is not subadditive.""",
+                    This is less than either insurer would charge for the whole loss. Sharing helps
+                    because half of a loss has only a quarter of its variance.""",
                 code="answer = cost(part_a)",
                 answer=50 + loading,
                 slips=[
@@ -470,12 +470,20 @@ def which_axiom(broken: str, x: int, y: int, k: int, gap: int) -> Judgement:
         right=right,
         wrong={text: reply for text, reply in options.items() if text != right},
         analysis=f"""
-            holds = {{
-                "Translation": {shifted} - {x} == 20,
-                "Positive": {scaled} / {y} == {k},
-                "Subadditivity": {both} <= {x} + {y},
+            # A coherent measure is the largest expected loss over some set of models. Try models
+            # with many means for X and Y, and keep those that exceed none of the figures. The
+            # figures can be coherent only if the largest means that remain reach all of them.
+            x, y = np.meshgrid(np.arange(200), np.arange(200))
+            others = {{
+                "Translation": (x + 20, {shifted}),
+                "Positive": ({k} * y, {scaled}),
+                "Subadditivity": (x + y, {both}),
             }}
-            choice = next((name for name in holds if not holds[name]), "None")""",
+            choice = "None"
+            for name, (mean, figure) in others.items():
+                kept = (x <= {x}) & (y <= {y}) & (mean <= figure)
+                if (x[kept].max(), y[kept].max(), mean[kept].max()) != ({x}, {y}, figure):
+                    choice = name""",
     )
 
 

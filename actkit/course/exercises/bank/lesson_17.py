@@ -37,6 +37,7 @@ SUMMARY = r"""
     | Lower tail dependence, $\lambda_L$ | The limit of $C(u, u)/u$ as $u \to 0$ |
     | Independent; comonotonic | $C = uv$; $C = \min(u, v)$ |
     | Archimedean, with generator $\psi$ | $C = \psi(\psi^{-1}(u) + \psi^{-1}(v))$ |
+    | Its simulated rank | $\psi(E/W)$, where $W$ is the shared factor and $E$ is the line's own exponential |
 
     | Family | $\psi(t)$ | $\tau$ | $\lambda_L$ | $\lambda_U$ |
     | --- | --- | --- | --- | --- |
@@ -209,8 +210,13 @@ def six_claims(losses: list[int], expenses: list[int], percent: int) -> Parts:
                     $1/\theta = 1 - \tau$, we have $k = 2^{{{num(1 - tau)}}} = {num(2 ** (1 - tau))}$.
                     The probability is ${u}^{{{num(2 ** (1 - tau))}}} = {num(both)}$.""",
                 code=f"""
-                    theta = ak.copulas.Gumbel.from_kendall_tau(part_a).theta
-                    answer = np.exp(-np.linalg.norm(np.log([{u}, {u}]), theta))""",
+                    from scipy.special import roots_sh_legendre
+
+                    copula = ak.copulas.Gumbel.from_kendall_tau(part_a)
+                    t, weights = roots_sh_legendre(60)  # points between 0 and 1, for an integral
+                    ranks, widths = {u} * t, {u} * weights  # integrate the density over the square
+                    points = np.column_stack([side.ravel() for side in np.meshgrid(ranks, ranks)])
+                    answer = widths @ np.exp(copula.logpdf(points)).reshape(60, 60) @ widths""",
                 answer=both,
                 between=(0, 1),
                 slips=[(u**2, "That assumes independence. Use the copula.")],
@@ -430,8 +436,8 @@ def which_corner(family: str, tau: float, noise: list[int]) -> Judgement:
         hint="Each count, divided by 100, is a rough estimate of a coefficient of tail dependence.",
         working=f"""
             The conditional probabilities are {high / 100} in the upper corner and {low / 100} in
-            the lower corner. With this tau, a copula that has tail dependence in a corner gives at
-            least 0.35 there. So {found} tail shows tail dependence. Gumbel has it in the upper
+            the lower corner. With this tau, each of these copulas gives at least 0.35 in a corner
+            where it has tail dependence. So {found} tail shows tail dependence. Gumbel has it in the upper
             tail, Clayton in the lower tail, the t copula in both, and Frank in neither. The best
             choice is {family}.""",
         right=f"{family}.",
@@ -523,10 +529,18 @@ def at_least_one(lines: int, theta: float, percent: int) -> Calculation:
             **Step 3.** At least one cannot pay with probability
             $1 - {p}^{{{num(k)}}} = {num(1 - p**k)}$.""",
         code=f"""
-            all_pay = {p}
-            for _ in range({lines} - 1):  # join one more company, by the copula of two ranks
-                all_pay = np.exp(-np.linalg.norm(np.log([all_pay, {p}]), {theta}))
-            answer = 1 - all_pay""",
+            from scipy.special import roots_sh_legendre
+
+            t, weights = roots_sh_legendre(40)  # points between 0 and 1, for an integral
+            steps, widths = t**2, 2 * t * weights  # more points near the corner
+            one = answer = 1 - {p}
+            # Add one company at a time. The same copula joins its rank to the largest rank so far,
+            # so the probability that both fail is an integral of the density over a corner.
+            for _ in range({lines} - 1):
+                corner = np.meshgrid(1 - answer * steps, 1 - one * steps)
+                points = np.column_stack([side.ravel() for side in corner])
+                density = np.exp(ak.copulas.Gumbel({theta}).logpdf(points)).reshape(40, 40)
+                answer += one - answer * one * (widths @ density @ widths)""",
         answer=1 - p**k,
         between=(0, 1),
         slips=[
