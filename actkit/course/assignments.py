@@ -13,7 +13,7 @@ from actkit import arguments
 from actkit.course import contents, files
 from actkit.course.exercises import LESSONS, exercises_of, find, problems
 from actkit.ui.exercise import Exercise
-from actkit.ui.marking import Problem, Programming
+from actkit.ui.marking import Calculation, Parts, Problem, Programming
 
 _INSTRUCTIONS = """# Assignment on {subject}
 
@@ -129,9 +129,21 @@ def _solution(problem: Problem) -> str:
 
 
 def _tests(problem: Problem) -> str:
-    if isinstance(problem, Programming):
-        shown = f'assert callable({problem.name}), "Define {problem.name} in the cell above."'
-    else:
-        shown = 'assert answer is not None, "Set answer in the cell above."'
     hidden = f"import numpy as np\n{problem.hidden_test}"
-    return f"{shown}\n### BEGIN HIDDEN TESTS\n{hidden}\n### END HIDDEN TESTS"
+    return f"{_visible_test(problem)}\n### BEGIN HIDDEN TESTS\n{hidden}\n### END HIDDEN TESTS"
+
+
+def _visible_test(problem: Problem) -> str:
+    """One line that tells the student, before they hand in, if an answer has the wrong form."""
+    test, advice = "answer is not None", "Set answer"
+    if isinstance(problem, Programming):
+        test, advice = f"callable({problem.name})", f"Define {problem.name}"
+    elif isinstance(problem, Parts):
+        count = len(problem.parts)
+        test = "hasattr(answer, '__len__') and not isinstance(answer, (str, dict, set))"
+        test += f" and len(answer) == {count}"
+        advice = f"Set answer to a list of {count} numbers"
+    elif isinstance(problem, Calculation):
+        test += " and not isinstance(answer, (str, tuple))"
+        advice = "Set answer to one number, with no quotes or commas,"
+    return f'assert {test}, "{advice} in the cell above."'

@@ -65,7 +65,9 @@ def markdown_as_html(markdown: str, formula: Callable[..., str] = as_mathml) -> 
         return formula(latex, block=how["display_mode"])
 
     reader = MarkdownIt("commonmark", {"html": False}).enable("table")
-    reader.use(dollarmath_plugin, renderer=render, double_inline=True, allow_labels=False)
+    # As in Pandoc, "$5 and $7" is money: a formula's signs touch its text, and no digit outside.
+    money = {"allow_space": False, "allow_digits": False}
+    reader.use(dollarmath_plugin, renderer=render, double_inline=True, allow_labels=False, **money)
     return reader.render(markdown)
 
 

@@ -6,6 +6,7 @@ import sysconfig
 from contextlib import contextmanager
 
 import nbformat
+import numpy as np
 import pytest
 
 from actkit.course.assignments import source_notebook, student_version, write_assignment
@@ -86,6 +87,22 @@ def test_problems_are_chosen_by_label_from_any_lesson(tmp_path, capsys):
     assert main([*assign, f"2, {other.lower()},exercises"]) == 0
     (path,) = tmp_path.iterdir()
     assert submission.labels(nbformat.read(path, 4))[:3] == ["00.2", other, "00.1"]
+
+
+@pytest.mark.parametrize(
+    ("label", "accepted", "refused"),
+    [
+        ("13.1", [1.0, np.float64(1), [1]], [None, "1.5", (1, 150)]),
+        ("13.P1", [[1, 2], (1, 2), np.ones(2)], [None, 1.0, [1], "12", {"a": 1, "b": 2}]),
+    ],
+)
+def test_a_handout_says_when_an_answer_has_the_wrong_form(label, accepted, refused):
+    check = student_version(source_notebook("13", 5, [label])).cells[-1].source
+    for answer in accepted:
+        exec(check, {"answer": answer})
+    for answer in refused:
+        with pytest.raises(AssertionError):
+            exec(check, {"answer": answer})
 
 
 def test_only_a_short_seed_is_called_guessable(tmp_path, capsys):

@@ -216,7 +216,7 @@ STUDENTS = {
         "",
     ),
     "below": (answer_elsewhere, "001", "where it earns no mark: 00.1, 00.2."),
-    "slips": (slip, "000", "did not set the answer: 00.3."),
+    "slips": (slip, "000", "in the form asked for: 00.3."),
     "corrupt": (None, "000", "is corrupt"),
     "missing": (None, "000", "No notebook"),
     "=Łukasz": (lambda cells: None, "111", "renamed; marked mine (1).ipynb"),

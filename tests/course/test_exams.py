@@ -61,11 +61,35 @@ def test_an_edited_paper_is_printed_anew_and_nothing_is_overwritten(tmp_path, ca
     assert b"<msup>" in write(tmp_path / "new", shlex.join(["--from", str(source)]))["paper_A.html"]
 
 
+def test_an_edited_paper_keeps_money_and_pictures_and_its_slips_are_named(tmp_path, capsys):
+    first = write(tmp_path, "02.P2 03")
+    for name in ("papers/paper_A", "marking/scheme_A"):
+        again = write(tmp_path / "again", shlex.join(["--from", f"{tmp_path / name}.md"]))
+        assert first[f"{name}.html"] in again.values()
+    assert "Warning" not in capsys.readouterr().out
+    source = tmp_path / "papers" / "paper_A.md"
+    (source.parent / "my plot.png").write_bytes(b"plot")
+    added = r"It costs $5,000 or $7,000. $\nosuch$ ![](<my plot.png>) ![](lost.png) *[1 mark]*"
+    text = source.read_text("utf-8") + f"\n## Question 9 [2 marks]\n\n{added}"
+    source.write_text(text, "utf-8")
+    page = write(tmp_path / "new", shlex.join(["--from", str(source)]))["paper_A.html"]
+    assert b"$5,000 or $7,000" in page and b"data:image/png;base64,cGxvdA==" in page
+    said = capsys.readouterr().out
+    assert said.count("Warning") == 4
+    assert all(words in said for words in ("nosuch", "lost.png", "Question 9", "questions have"))
+
+
+def test_every_lesson_that_is_named_gets_a_question():
+    chosen = questions.choose(LESSONS_WITH_PROBLEMS, None, np.random.default_rng(0))
+    assert sorted(template.label[:2] for template in chosen) == sorted(LESSONS_WITH_PROBLEMS)
+
+
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
         ("00", "no problems"), ("02.1", "lesson's exercise"), ("02 --questions 99", "--questions"),
         ("02 --versions 0", "--versions"), ("02 --seed -1", "--seed"), ("02.P99", "no exercise"),
+        ("02 03 13 --questions 2", "from 3"), ("02.S1", "proof"),
     ],
 )  # fmt: skip
 def test_a_bad_request_is_explained_and_writes_nothing(words, cause, tmp_path, capsys):

@@ -130,7 +130,7 @@ def misunderstandings(attempts: Sequence[Attempt], marks: dict[str, float]) -> l
         "There is work below the check cell or in a text cell, where it earns no mark": [
             attempt.label for attempt in unanswered if attempt.elsewhere
         ],
-        "There is work, but it stopped early or did not set the answer": [
+        "There is work, but it stopped early or did not set the answer in the form asked for": [
             attempt.label for attempt in unanswered if attempt.begun and not attempt.elsewhere
         ],
     }

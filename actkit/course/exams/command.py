@@ -12,7 +12,7 @@ import numpy as np
 
 from actkit import __version__
 from actkit.course import files
-from actkit.course.exams import papers, questions
+from actkit.course.exams import edited, papers, questions
 
 _SHORTEST_SAFE_SEED = 10**18
 _RECORD = """Keep this file secret: anyone who has the seed can compute every answer.
@@ -32,8 +32,11 @@ def main(words: Sequence[str]) -> int:
         if names:
             parser.error("with --from, give only the folder for the new page")
         name = f"{options.source.stem}.html"
-        _write(folder, {name: papers.page(options.source.read_text(encoding="utf-8-sig"))})
+        content, warnings = edited.rebuild(options.source.expanduser())
+        _write(folder, {name: content})
         print(f"Wrote {folder / name}.")
+        for warning in warnings:
+            print(f"Warning: {warning}")
         return 0
     if not names or (last.isdigit() and len(last) <= 2):
         parser.error("give one or more lessons and then a folder, such as: 02 03 midterm")
@@ -105,7 +108,7 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("words", metavar="LESSON ... DIR", nargs="+",
         help="lessons such as 02, or problems such as 02.P3; then the folder to write")  # fmt: skip
-    add("--questions", metavar="N", type=int, help="on each paper (default: 8)")
+    add("--questions", metavar="N", type=int, help="on each paper (default: 8, or one a lesson)")
     add("--versions", metavar="N", type=int, default=1, help="with other numbers (default: 1)")
     add("--seed", metavar="N", type=int, help="to write an earlier exam again (default: a secret)")
     add("--title", help="the heading of each paper")

@@ -17,7 +17,7 @@ from actkit.ui.marking import Calculation, Judgement, Parts
 _MINUTES_FOR_A_MARK = 1.75
 _BLANK = r"\_" * 30
 _INSTRUCTIONS = """\
-Answer all {count} questions. They carry {total} marks in all. Show your working, because most of \
+Answer every question. There are {total} marks in all. Show your working, because most of \
 the marks are for the method. Give each answer to at least three significant figures. You may use \
 a calculator, and the formula sheet at the end of this paper."""
 _MARKING = """\
@@ -34,7 +34,7 @@ def paper(title: str, questions: Sequence[Question], *, timed: bool) -> str:
     if timed:
         minutes = 15 * math.ceil(_MINUTES_FOR_A_MARK * total / 15)
         blocks += [f"Name: {_BLANK} Student number: {_BLANK}", f"**Time: {minutes} minutes.**"]
-    blocks.append(_INSTRUCTIONS.format(count=len(questions), total=total))
+    blocks.append(_INSTRUCTIONS.format(total=total))
     for number, question in enumerate(questions, start=1):
         problem = question.problem
         blocks.append(f"## Question {number} {_marks(sum(question.marks))}")

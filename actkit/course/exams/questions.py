@@ -34,6 +34,11 @@ class Question:
 
 def choose(names: Sequence[str], count: int | None, rng: np.random.Generator) -> list[Exercise]:
     """Templates, easiest first: each one named by its label, and others from the named lessons."""
+    if proof := next((name for name in names if ".S" in name.upper()), None):
+        raise ValueError(
+            f"{proof} is a proof, which has only one version. To set it, copy it from the workbook "
+            "into the paper's Markdown file, and use --from."
+        )
     chosen = list({t.label: t for t in (find(name) for name in names if "." in name)}.values())
     if lessons_own := [template.label for template in chosen if not template.difficulty]:
         raise ValueError(
@@ -42,7 +47,9 @@ def choose(names: Sequence[str], count: int | None, rng: np.random.Generator) ->
         )
     offered = {t.label: t for name in names if "." not in name for t in problems(name).values()}
     pool = [template for template in offered.values() if template not in chosen]
-    least, most = max(len(chosen), 1), len(chosen) + len(pool)
+    # Each lesson that is named gets at least one question.
+    waiting = {label[:2] for label in offered} - {template.label[:2] for template in chosen}
+    least, most = len(chosen) + len(waiting), len(chosen) + len(pool)
     count = min(max(8, least), most) if count is None else count
     if not least <= count <= most:
         raise ValueError(
