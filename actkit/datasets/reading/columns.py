@@ -95,8 +95,9 @@ def _classified(whole: Column, reading: Reading) -> Any:
             reading.note_column(
                 column.name,
                 f"{{}} stays text because of {counted(unread.sum(), 'cell')} with no {kind}, such "
-                f"as {cell} in row {row} of the result. If it is a gap, pass missing=[{cell}]"
-                + ("." if row else "; if it is a heading, header_row=."),
+                f"as {cell} in row {row} of the result. You cannot calculate with this column yet. "
+                f"Correct the file or, if that cell is a gap, add missing=[{cell}] to the call of "
+                "read_table." + ("" if row else " If that cell is a heading, add header_row=."),
             )
         return None
     if not column.is_date and not _has_one_unit(column, reading):

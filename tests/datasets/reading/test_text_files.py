@@ -361,3 +361,9 @@ def test_habits_of_saving_in_any_combination_give_the_clean_table():
             "città": ["Zürich"] * 8,
             "paid": amounts,
         }, stream.getvalue()
+
+
+def test_the_advice_for_a_word_among_amounts_works():
+    text = "x\n1\n2\n3\npending\n4\n"
+    assert "missing=['pending'] to the call of read_table" in notes(read(text))
+    assert read(text, missing=["pending"])["x"].sum() == 10
