@@ -50,8 +50,9 @@ class Explorer(Live):
         self._image = widgets.Image(format="png", layout={"max_width": "100%", "margin": "6px 0"})
         self._readout = widgets.HTML()
         self._inputs: dict[str, Any] = {}
-        self._worded: Callable[[str], str] = str
-        self._upload = UploadPanel(upload, self._stage_upload) if upload else None
+        # Someone who uploads a file has only the controls, and cannot pass an argument.
+        self._worded: Callable[[str], str] = without_python if upload else str
+        self._upload = UploadPanel(upload, self._stage) if upload else None
         self._stage(scene)
         rows = [self._controls, self._image, self._readout]
         self.widget = widgets.VBox(
@@ -92,11 +93,6 @@ class Explorer(Live):
             for name, control in self._scene.controls.items()
         )
         return [self._text, f"Run the cell to move these. {settings}."]
-
-    def _stage_upload(self, scene: Scene) -> None:
-        # Someone who uploads a file has only the controls, and cannot pass an argument.
-        self._worded = without_python
-        self._stage(scene)
 
     def _stage(self, scene: Scene) -> None:
         """Show a scene. One that cannot be drawn raises, and leaves the last one in place."""
