@@ -18,7 +18,7 @@ from actkit.ui.marking import Calculation, Judgement, Programming
 
 @exercise(
     "05.1", "A return level",
-    sigma=(12, range(8, 21)), xi=(0.3, [0.15, 0.2, 0.25, 0.35, 0.4]), years=(50, [20, 25, 40, 100]),
+    sigma=(12, range(8, 31)), xi=(0.3, [0.15, 0.2, 0.25, 0.35, 0.4]), years=(50, [20, 25, 40, 100]),
 )  # fmt: skip
 def a_return_level(sigma: int, xi: float, years: int) -> Calculation:
     value, rate = GEV(30, sigma, xi).isf(1 / years), -math.log1p(-1 / years)
@@ -29,9 +29,13 @@ def a_return_level(sigma: int, xi: float, years: int) -> Calculation:
             $\xi = {xi}$. Find the {years}-year return level.""",
         hint=f"Solve $G(z) = 1 - 1/{years}$ for $z$.",
         working=rf"""
-            With $y = -\ln(1 - 1/{years}) = {rate:.5f}$, the level is
-            $30 + ({sigma}/{xi})(y^{{-{xi}}} - 1) = {value:.2f}$ million. Taking
-            $y \approx 1/{years}$ gives {roughly:.2f}, which passes too.""",
+            **Step 1.** The return level is exceeded with probability $1/{years}$ in a year. So
+            $y = -\ln(1 - 1/{years}) = {rate:.5f}$.
+
+            **Step 2.** The level is $\mu + (\sigma/\xi)(y^{{-\xi}} - 1)$, which is
+            $30 + ({sigma}/{xi})({rate**-xi:.4f} - 1) = {value:.2f}$ million.
+
+            The approximation $y \approx 1/{years}$ gives {roughly:.2f}, and is also accepted.""",
         code=f"y = -np.log(1 - 1 / {years})\nanswer = 30 + {sigma} / {xi} * (y**-{xi} - 1)",
         answer=value,
         slips=[
@@ -54,13 +58,18 @@ def shortfall_of_the_whole_loss(count: int, sigma: int, xi: float) -> Calculatio
         question=rf"""
             Of 5,000 losses, {count} exceed 20. Their excesses over 20 are GPD with
             $\sigma = {sigma}$ and $\xi = {xi}$. Find the expected shortfall of a loss at 99.5%.""",
-        hint="Find VaR first, remembering that only a small share of losses reach the GPD at all. "
+        hint="Find VaR first, and remember that the GPD describes only a small share of losses. "
         "Then add the mean excess over VaR.",
         working=rf"""
-            The share is $\zeta = {share:g}$, so VaR is
-            $20 + ({sigma}/{xi})[({share:g}/0.005)^{{{xi}}} - 1] = {var:.2f}$. The mean excess there
-            is $({sigma} + {xi} \times {var - 20:.2f})/(1 - {xi}) = {value - var:.2f}$, and the sum
-            is {value:.2f}.""",
+            **Step 1.** The share of losses above the threshold is $\zeta = {share:g}$.
+
+            **Step 2.** The VaR is
+            $20 + ({sigma}/{xi})[({share:g}/0.005)^{{{xi}}} - 1] = {var:.2f}$.
+
+            **Step 3.** The mean excess over the VaR is
+            $({sigma} + {xi} \times {var - 20:.2f})/(1 - {xi}) = {value - var:.2f}$.
+
+            **Step 4.** The expected shortfall is the sum of these two amounts, {value:.2f}.""",
         code=f"var = 20 + {sigma} / {xi} * (({count} / 5000 / 0.005) ** {xi} - 1)\n"
         f"answer = var + ({sigma} + {xi} * (var - 20)) / (1 - {xi})",
         answer=value,
@@ -74,9 +83,9 @@ def shortfall_of_the_whole_loss(count: int, sigma: int, xi: float) -> Calculatio
 
 @exercise(
     "05.3", "Move the threshold",
-    threshold=(20, [4, 6, 7, 15]), level=(0.999, [0.995, 0.998, 0.9995]),
+    threshold=(20, [step / 4 for step in range(16, 64)]), level=(0.999, [0.995, 0.998, 0.9995]),
 )  # fmt: skip
-def move_the_threshold(threshold: int, level: float) -> Calculation:
+def move_the_threshold(threshold: float, level: float) -> Calculation:
     fires = datasets.load("danish_fire")["total"].to_numpy()
     tail = peaks_over_threshold(fires, threshold)
     value, lower, upper = tail.return_levels(1 / (1 - level)).iloc[0]
@@ -91,18 +100,18 @@ def move_the_threshold(threshold: int, level: float) -> Calculation:
     by_hand = brentq(above_the_mark, value, 2 * upper)
     return Calculation(
         question=f"""
-            Fit a GPD above {threshold} million to the column `total` of the data set
-            `danish_fire`. What is the upper end of the 95% profile interval for the VaR of one
+            Fit a GPD above {threshold:g} million to the Danish fires, which the next cell
+            loads. What is the upper end of the 95% profile interval for the VaR of one
             fire at {100 * level:g}%, in millions?""",
         hint="The result of `ak.evt.peaks_over_threshold` has a method `risk_table`.",
         working=f"""
             From {tail.n} exceedances the estimate is {value:.1f}, and the interval runs from
             {lower:.1f} to {upper:.1f}. It reaches {(upper - value) / (value - lower):.1f} times as
             far above the estimate as below it. The lesson's own profile, which takes $\\zeta$ as
-            known, ends at {by_hand:.0f}, and passes too.""",
-        code='fires = ak.datasets.load("danish_fire")["total"]\n'
-        f"tail = ak.evt.peaks_over_threshold(fires, threshold={threshold})\n"
+            known, ends at {by_hand:.0f}, and is also accepted.""",
+        code=f"tail = ak.evt.peaks_over_threshold(fires, threshold={threshold})\n"
         f'answer = tail.risk_table([{level}]).loc[{level}, "VaR_upper"]',
+        start='fires = ak.datasets.load("danish_fire")["total"]',
         answer=upper,
         also=[by_hand],
         slips=[(value, "That is the estimate."), (lower, "That is the lower end.")],
@@ -121,21 +130,22 @@ def two_thresholds(many: int, few: int, high: float) -> Judgement:
             of {high}. What have you learnt?""",
         hint=f"How badly would a curve have to fit before {few} values could show it?",
         working=f"""
-            A rejection is evidence: the GPD does not hold from the lower threshold, so that fit's
-            narrow interval surrounds a biased figure. A pass is only the lack of evidence, and
-            {few} values would pass under almost any tail: the test has little **power**. Look
-            between the two, for the lowest threshold from which the stability plots are steady.""",
+            The small p-value is evidence that the GPD is wrong above the lower threshold. That fit
+            has a narrow interval, but its estimate is biased. The large p-value only means that we
+            found no evidence against the GPD. With {few} values, almost any tail would pass: we say
+            that the test has little **power**. Try thresholds between the two, and take the lowest
+            one above which the stability plots are steady.""",
         right="The lower threshold is too low, and the higher one has hardly been tested.",
         wrong={
             "The GPD holds above the higher threshold, so its far quantiles can be trusted.": (
                 f"Would a test on {few} values have noticed if it did not hold?"
             ),
             "The GPD fits nowhere, since above a higher threshold a GPD stays a GPD.": (
-                "If it held at the lower threshold it would hold higher up. Does failure carry "
-                "upwards too?"
+                "A GPD that is right at a low threshold is right at a higher one. But a GPD that "
+                "is wrong at a low threshold may still be right at a higher one."
             ),
             "The lower threshold is the better one, since more data give a narrower interval.": (
-                "An interval measures noise. What does the p-value say about bias?"
+                "An interval measures only chance. What does the p-value say about bias?"
             ),
         },
     )
@@ -166,8 +176,8 @@ def gpd_loglik() -> Programming:
             GPD is exponential. For $\xi < 0$ it ends where the bracket reaches zero.""",
         working=r"""
             The density is $(1 + \xi y/\sigma)^{-1/\xi - 1}/\sigma$. Take its logarithm, and add
-            over the excesses. An optimiser does try impossible parameters, and $-\infty$ turns it
-            back where NaN would not.""",
+            over the excesses. An optimiser sometimes tries impossible parameters. A result of
+            $-\infty$ tells it to try elsewhere, but a result of NaN may stop it.""",
         start=start,
         code=f"""{start}
     if xi == 0:
@@ -206,9 +216,11 @@ def a_tail_cut_by_limits(threshold: int) -> Calculation:
             `peaks_over_threshold` takes `censored=`.""",
         working=f"""
             The stacks at 300,000, 500,000 and a million are policy limits. They differ by policy,
-            so the largest claim is not among them and no doubt names them. Taken as exact they give
-            a shape of {plain.params["xi"]:.2f} and a VaR of {before:,.0f}. Taken as lower bounds,
-            they give {tail.params["xi"]:.2f} and {value:,.0f}. Some claims that stopped at a lower
+            and the largest claim is not at a limit, so the kit does not notice them. If we
+            treat those claims as exact, we get
+            a shape of {plain.params["xi"]:.2f} and a VaR of {before:,.0f}. If we treat them
+            as lower bounds, we get
+            {tail.params["xi"]:.2f} and {value:,.0f}. Some claims that stopped at a lower
             limit would have passed the threshold too, so the kit also raises the share above it
             from {plain.share:.1%} to {tail.share:.1%}.""",
         start='claims = ak.datasets.load("loss_alae")',
