@@ -313,6 +313,13 @@ def test_the_best_notebook_counts_wherever_it_lies_and_whatever_tmpdir(week, mon
     assert "Not on the roster" not in capsys.readouterr().out
 
 
+def test_a_folder_with_other_capitals_than_the_id_is_marked(week, capsys):
+    hand_in(week, "a", f"A/{NAME}")
+    assert main(["grade", str(week.path)]) == 0
+    assert grades_of(week)["a"]["score"] == "3"
+    assert "Not on the roster" not in capsys.readouterr().out
+
+
 @pytest.fixture
 def graded(week, monkeypatch):
     """A class with full marks. Kernels are not needed to test what happens to its results."""

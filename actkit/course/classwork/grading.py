@@ -37,10 +37,11 @@ def grade_class(folder: ClassFolder, *, timeout: int, jobs: int | None = None) -
 def strangers(folder: ClassFolder) -> list[str]:
     """What lies in submitted/ and belongs to nobody on the roster."""
     known = [folder_name(student) for student in folder.students]
+    own = {submission.own_folder(folder.of(student, "submitted")) for student in folder.students}
     return [
         path.name
         for path in sorted((folder.path / "submitted").glob("*"))
-        if not (path.name in known or path.name.startswith(".") or submission.owner(path, known))
+        if not (path in own or path.name.startswith(".") or submission.owner(path, known))
     ]
 
 
@@ -59,7 +60,7 @@ def _grade(folder: ClassFolder, student: str, timeout: int) -> Grade:
 
 def _best_grade(folder: ClassFolder, student: str, source: NotebookNode, timeout: int) -> Grade:
     """Mark each of a student's notebooks. The one with the highest score counts."""
-    own = folder.of(student, "submitted")
+    own = submission.own_folder(folder.of(student, "submitted"))
     try:
         paths = submission.find_notebooks(own, [folder_name(name) for name in folder.students])
     except submission.Unmarkable as reason:

@@ -48,6 +48,12 @@ class _Cell:
     source: str
 
 
+def own_folder(expected: Path) -> Path:
+    """A student's folder. As on Windows, its name may have other capitals than their id."""
+    alike = (p for p in expected.parent.glob("*") if p.name.casefold() == expected.name.casefold())
+    return expected if expected.is_dir() else min(filter(Path.is_dir, alike), default=expected)
+
+
 def find_notebooks(folder: Path, roster: Sequence[str]) -> list[Path]:
     """The notebooks in a student's folder, and any beside it that has the folder's name."""
     inside = sorted(
@@ -57,7 +63,9 @@ def find_notebooks(folder: Path, roster: Sequence[str]) -> list[Path]:
         and not any(part.startswith(".") for part in path.relative_to(folder).parts)
     )
     beside = [
-        path for path in sorted(folder.parent.glob("*")) if owner(path, roster) == folder.name
+        path
+        for path in sorted(folder.parent.glob("*"))
+        if (owner(path, roster) or "").casefold() == folder.name.casefold()
     ]
     if not inside and not beside:
         others = ", ".join(sorted(path.name for path in folder.glob("*"))[:5])

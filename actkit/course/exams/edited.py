@@ -44,8 +44,8 @@ def _wrong_totals(markdown: str) -> list[str]:
         total += marks
         if marks and parts and sum(parts) != marks:
             warnings.append(f'The parts of "{heading}" add up to {sum(parts)} marks.')
-    stated = re.search(r"(?:There are|The paper carries) (\d+) marks", markdown)
-    if stated and int(stated[1]) != total:
+    stated = re.search(r"(\d+) marks", markdown.split("\n## ")[0])
+    if stated and total and int(stated[1]) != total:
         warnings.append(f"The top of the page says {stated[1]} marks. The questions have {total}.")
     return warnings
 
