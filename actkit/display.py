@@ -10,6 +10,8 @@ import pandas as pd
 
 from actkit.doubts import inherited
 
+__all__ = ["readable"]  # the lessons import it
+
 # MathJax 2 and 3 leave `$...$` alone inside these classes.
 NOT_MATHEMATICS = "tex2jax_ignore mathjax_ignore"
 

@@ -10,6 +10,8 @@ from functools import cached_property
 from importlib.resources import files
 from typing import Any
 
+__all__ = ["collect_doubts", "warn"]  # the lessons import these
+
 
 class Doubt(str):
     """A sentence for people, with a `code` for programs.

@@ -10,6 +10,8 @@ import pandas as pd
 from actkit import arguments
 from actkit.arguments import Floats
 
+__all__ = ["Times", "read_times"]  # the lessons import these
+
 YEAR = r"(?:19|20|21)\d\d"
 _YEAR_IN_TEXT = rf"(?<!\d)({YEAR})(?!\d)"
 _UTC_OFFSET = r"([T ]\d\d[\d:.]*)\s*(?:Z|[+-]\d\d(?::?\d\d)?)$"

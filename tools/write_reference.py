@@ -9,6 +9,7 @@ from types import ModuleType
 from typing import Any
 
 import actkit
+from actkit import display, doubts, periods
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference.md"
 INTRODUCTION = """# Reference
@@ -97,6 +98,8 @@ def sections(prefix: str, module: ModuleType) -> Iterator[tuple[str, dict[str, A
 
 def reference() -> str:
     found = list(sections("ak", actkit))
+    for module in (display, doubts, periods):  # the lessons import from these by name
+        found += sections(module.__name__, module)
     classes = {item for _, items in found for item in items.values() if inspect.isclass(item)}
     parts = [INTRODUCTION, "Modules: " + ", ".join(f"`{prefix}`" for prefix, _ in found) + "."]
     first_names: dict[int, str] = {}

@@ -1,6 +1,7 @@
 """The notebooks as they are stored. nbval runs them."""
 
 import re
+from importlib import import_module
 from pathlib import Path
 
 import nbformat
@@ -58,3 +59,11 @@ def test_lessons_share_one_shape(path):
 def test_links_lead_somewhere(path):
     targets = re.findall(r"\]\(([\w./-]+\.\w+)(?:#[\w-]*)?\)", path.read_text(encoding="utf-8"))
     assert [target for target in targets if not (path.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
+def test_a_notebook_imports_only_public_names(path):
+    # Learners keep their copies, so these imports must work in every later release.
+    text = "\n".join(cell.source for cell in nbformat.read(path, as_version=4).cells)
+    for module, names in re.findall(r"^from (actkit[\w.]*) import ([\w, ]+)", text, re.MULTILINE):
+        assert set(names.split(", ")) <= set(import_module(module).__all__)
