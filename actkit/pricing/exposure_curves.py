@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import integrate, special
+from scipy import special
 
 from actkit import arguments
 from actkit.arguments import Floats
@@ -93,6 +93,8 @@ class MBBEFD(Distribution):
         return math.inf if k <= -1 and self.g > 1 else super()._moment(k)
 
     def _expect(self, f: Function, low: float = -math.inf, high: float = math.inf) -> float:
+        from scipy import integrate
+
         def weighted(log_x: float) -> float:  # the mass may lie in a tiny range of x
             x = np.array([math.exp(log_x)])
             return float((f(x) * x * self.pdf(x))[0])

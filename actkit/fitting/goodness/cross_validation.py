@@ -5,7 +5,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from actkit.arguments import Floats
 from actkit.fitting._search.search import ascend, best_optimum
@@ -52,6 +51,8 @@ def with_chosen_penalty(model: Model, data: Observations) -> Model:
     unknown = [term for term, strength in model.penalty.items() if np.isnan(strength)]
     if not unknown:
         return model
+    from scipy.optimize import minimize_scalar  # slow to import, and most fits never need it
+
     unit = replace(model, penalty={**model.penalty, **dict.fromkeys(unknown, 1.0)})
     strengths = dict(unit.penalty)
     with np.errstate(all="ignore"):
