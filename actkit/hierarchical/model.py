@@ -66,7 +66,7 @@ class HierarchicalModel(Result):
                 f"{sorted(combined, key=str)}. Give one severity for each claim type."
             )
         size = len(self.severities)
-        vars(self)["copula"] = Copula.of(self.copula, size)
+        vars(self)["copula"] = Copula._of(self.copula, self.claim_types)
         if len(self.copula.matrix(size)) != size:
             raise ValueError(
                 f"The copula joins {len(self.copula.matrix())} claim types, and the model has "
@@ -135,7 +135,7 @@ class HierarchicalModel(Result):
         if not isinstance(family, str):
             if df is not None or correlation is not None:
                 raise ValueError("A copula has its own df and correlation. Leave those two out.")
-            given = Copula.of(family, len(self.severities))
+            given = Copula._of(family, self.claim_types)
             family, df, correlation = given.family, given.df, given.correlation
         arguments.one_of("family", family, FAMILIES)
         if correlation is None and family != "independence":

@@ -182,6 +182,16 @@ def test_it_takes_the_copulas_of_the_copula_room():
         model.with_copula(copulas.Gumbel(2))
 
 
+def test_a_labelled_table_of_correlations_is_matched_by_name():
+    from actkit import copulas
+
+    model, wanted = singapore(), np.array([[1, 0.1, 0.2], [0.1, 1, 0.6], [0.2, 0.6, 1]])
+    table = pd.DataFrame(wanted, model.claim_types, model.claim_types).iloc[::-1, ::-1]
+    assert np.allclose(model.with_copula(copulas.Normal(table)).copula.matrix(), wanted)
+    with pytest.raises(ValueError, match="Use the same names"):
+        model.with_copula(copulas.Normal(pd.DataFrame(wanted, list("abc"), list("abc"))))
+
+
 def test_its_notes_follow_its_parts():
     imposed = singapore().with_copula("normal")
     assert set(imposed.copula.notes) <= set(imposed.notes)

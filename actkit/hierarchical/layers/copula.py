@@ -1,7 +1,7 @@
 """The copula that ties together the losses of one accident."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -28,8 +28,8 @@ class Copula(Part, EllipticalCopula):
         self._check_stderr()
 
     @classmethod
-    def of(cls, copula: Any, size: int) -> "Copula":
-        """The layer for `size` claim types, from a layer or from an `ak.copulas` copula."""
+    def _of(cls, copula: Any, claim_types: Sequence[str]) -> "Copula":
+        """The layer for these claim types, from a layer or from an `ak.copulas` copula."""
         if isinstance(copula, Copula):
             return copula
         if not isinstance(copula, EllipticalCopula):
@@ -37,7 +37,10 @@ class Copula(Part, EllipticalCopula):
                 "A hierarchical model needs a normal or t copula, such as "
                 f"ak.copulas.StudentT(0.5, df=4), not {copula!r}."
             )
-        return cls(copula.family, copula.matrix(size), copula.df)
+        # A table of correlations is matched by its labels. One claim type has no pairs to match.
+        size = len(claim_types)
+        ordered: Any = copula._for(claim_types) if size > 1 else copula
+        return cls(copula.family, ordered.matrix(size), copula.df)
 
     @property
     def title(self) -> str:
