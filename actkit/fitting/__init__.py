@@ -33,7 +33,7 @@ from actkit.fitting.goodness.lorenz import LorenzCurve, ordered_lorenz
 from actkit.fitting._redrawing.priors import TAPER_FROM
 from actkit.fitting._redrawing.protocol import FEWEST_ROWS, Redrawable, Surface, little_data
 from actkit.fitting._search.profile import profile_interval
-from actkit.fitting.errors import adjusted_surface, sandwich
+from actkit.fitting.errors import adjusted_surface
 from actkit.fitting.observations import cluster_codes
 
 # isort: split

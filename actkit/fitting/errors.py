@@ -43,31 +43,13 @@ def with_errors(optimum: Optimum) -> Optimum:
         spread = _outer_by_cluster(scores.matrix(), clusters, scores.weights)
     if likelihood.penalty is not None:  # it stands for real differences between the levels
         spread = spread + likelihood.penalty
-    return replace(optimum, adjusted=_sandwiched(optimum.covariance, spread))
+    spread = spread + LEAST_SCORE_VARIANCE * np.eye(len(spread))
+    return replace(optimum, adjusted=optimum.covariance @ spread @ optimum.covariance)
 
 
-def sandwich(covariance: Floats, scores: Floats, clusters: Rows | None = None) -> Floats:
-    """Return the robust covariance of any maximum-likelihood fit, with no small-sample factor.
-
-    `covariance` is the inverse of the observed information. `scores` has a row for each row of
-    data: the gradient of that row's log-likelihood, in the same coordinates.
-
-    >>> x = np.array([0.0, 0, 0, 8])  # a Poisson mean of 2, whose model variance is 2 / 4
-    >>> sandwich(np.array([[0.5]]), (x / 2 - 1)[:, None]).round(6).tolist()
-    [[3.0]]
-    """
-    groups = np.arange(len(scores)) if clusters is None else clusters
-    return _sandwiched(covariance, _outer_by_cluster(scores, groups, np.ones(len(scores))))
-
-
-def _outer_by_cluster(scores: Any, clusters: Rows, weights: Floats) -> Floats:
+def _outer_by_cluster(scores: Any, clusters: Rows, weights: Floats) -> Any:
     totals = sparse.csr_array((weights, (clusters, np.arange(clusters.size)))) @ scores
-    outer = totals.T @ totals
-    return outer.toarray() if sparse.issparse(outer) else outer
-
-
-def _sandwiched(covariance: Floats, spread: Floats) -> Floats:
-    return covariance @ (spread + LEAST_SCORE_VARIANCE * np.eye(len(spread))) @ covariance
+    return (totals.T @ totals).toarray()
 
 
 def dispersion(optimum: Optimum) -> float:
