@@ -40,7 +40,7 @@ from actkit.fitting.observations import cluster_codes
 # Raise the same doubts.
 from actkit.fitting._checks.convergence import doubts_about_answer, doubts_about_optimum
 from actkit.fitting._checks.deductibles import on_a_grid
-from actkit.fitting._checks.standard_errors import doubts_about_errors
+from actkit.fitting._checks.standard_errors import FEWEST_CLUSTERS, doubts_about_errors
 from actkit.fitting._checks.ties import pile, rounding_doubt
 from actkit.fitting.goodness.nested_tests import about_errors
 

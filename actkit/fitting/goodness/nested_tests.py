@@ -1,5 +1,6 @@
 """The likelihood-ratio test, with the checks that two fits are nested and share their rows."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -57,9 +58,9 @@ def nested_test(one: Any, other: Any) -> pd.Series:
     return pd.Series(figures, name="likelihood ratio")
 
 
-def about_errors(notes: tuple[Doubt, ...]) -> list[Doubt]:
-    """The doubts of a fit that apply to its tests as well."""
-    return [note for note in notes if note.code in ("errors_too_small", "few_for_errors")]
+def about_errors(notes: Iterable[Any]) -> list[Doubt]:
+    """The doubts about a fit's standard errors, which apply to its tests and intervals too."""
+    return [note for note in notes if codes([note]) & {"errors_too_small", "few_for_errors"}]
 
 
 def _check_alike(one: Optimum, other: Optimum) -> None:

@@ -17,13 +17,12 @@ from scipy.linalg import block_diag
 from actkit import arguments
 from actkit.arguments import Floats, Rows
 from actkit.doubts import Doubt, codes
-from actkit.fitting import cluster_codes
+from actkit.fitting import FEWEST_CLUSTERS, cluster_codes
 from actkit.hierarchical._likelihoods.unrecorded import responses
 from actkit.hierarchical.joint_estimates import with_joint
 from actkit.hierarchical.layers.policies import values_of
 from actkit.hierarchical.parts import Part
 
-FEWEST_CLUSTERS = 30
 UNMEASURED = 0.01  # a ratio of variances this small means that too few rows back a direction
 
 # Some parts, and a function of them that gives each cluster's term of their log-likelihood.

@@ -8,12 +8,11 @@ import numpy as np
 
 from actkit.arguments import Floats
 from actkit.doubts import Doubt, codes
-from actkit.fitting import FEWEST_ROWS, Redrawable, Surface, little_data
+from actkit.fitting import FEWEST_ROWS, Redrawable, Surface, about_errors, little_data
 from actkit.uncertainty._draws.metropolis import Chains
 from actkit.uncertainty._draws.posterior import IMPROPER, draw_posterior, unsettled
 
 UNSOUND = {"not_converged", "no_maximum"}
-ABOUT_ERRORS = {"errors_too_small", "few_for_errors"}
 FLAT = 1e-6  # less information than this, in a working coordinate, is none
 
 
@@ -64,7 +63,7 @@ def redraw(
         sentence = "A fit did not reach a maximum (see its notes), so the interval is unreliable."
         draws.notes.append(Doubt("not_converged", sentence))
     if method != "bootstrap":  # These draws rest on the standard errors.
-        draws.notes += [n for fit in fits for n in fit.notes if codes([n]) & ABOUT_ERRORS]
+        draws.notes += [doubt for fit in fits for doubt in about_errors(fit.notes)]
     if method != "posterior":
         draws.notes += [doubt for fit in fits for doubt in _doubts_about_size(fit)]
     if not all(chains.converged for chains in draws.chains):
