@@ -3,7 +3,7 @@
 import html
 import math
 import numbers
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeAlias
 
 import pandas as pd
@@ -83,6 +83,12 @@ def _written(table: pd.DataFrame, number: Writer) -> pd.DataFrame:
         return number(float(cell)) if fractional else cell
 
     return table.map(write)
+
+
+def first_few(names: Sequence[object], total: int | None = None) -> str:
+    """List up to five names for a message, and count the rest of `total`."""
+    rest = (len(names) if total is None else total) - 5
+    return ", ".join(map(repr, names[:5])) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def readable(number: float, digits: int = 3) -> str:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from actkit import distributions as families
+from actkit.display import first_few
 from actkit.distributions import Distribution
 from actkit.distributions.coordinates import Limit
 from actkit.doubts import Doubt
@@ -115,8 +116,7 @@ def _runaways(model: Model, data: Observations, estimates: Estimates) -> list[Do
             lost += formula.scaled.runaways(np.array([errors[name] for name in formula.names]))
     if not lost:
         return []
-    listed = ", ".join(map(repr, lost[:5])) + (f" and {len(lost) - 5:,} more" if lost[5:] else "")
-    start = f"In the {model.name} regression no finite estimate exists for {listed}"
+    start = f"In the {model.name} regression no finite estimate exists for {first_few(lost)}"
     cure = "Merge it with another level, or give the term a penalty=."
     if empty := _levels_without_claims(model, data):
         sentence = f"{start}, because {' and '.join(empty[:3])} no claims. {cure}"

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from actkit.display import first_few
 from actkit.doubts import Doubt
 from actkit.fitting.formulas.matrix import ModelMatrix
 from actkit.fitting.formulas.scaling import null_vector, working_columns
@@ -32,11 +33,10 @@ def aliased_columns(x: ModelMatrix, droppable: list[int], ignored: list[int]) ->
 
 
 def doubt_dropped(names: list[str]) -> Doubt:
-    listed = ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5:,} more" * (len(names) > 5))
     sentence = (
-        f"The formula's columns {listed} cannot be estimated, and were left out. This happens when "
-        "a combination of levels never occurs in the data. The fitted means of the rows in the "
-        "data are not affected."
+        f"The formula's columns {first_few(names)} cannot be estimated, and were left out. This "
+        "happens when a combination of levels never occurs in the data. The fitted means of the "
+        "rows in the data are not affected."
     )
     return Doubt("empty_cell", sentence)
 

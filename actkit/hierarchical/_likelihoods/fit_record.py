@@ -1,6 +1,6 @@
 """From a maximum to the record that a layer keeps of it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -39,9 +39,3 @@ def not_converged(cause: str | None = None) -> Doubt:
         "The fit did not converge, so these are not maximum-likelihood estimates, and they have "
         f"no standard errors. {cause}",
     )
-
-
-def first_few(names: Sequence[object], total: int | None = None) -> str:
-    """List up to five names for a message, and count the rest of `total`."""
-    rest = (len(names) if total is None else total) - 5
-    return ", ".join(map(repr, names[:5])) + (f" and {rest:,} more" if rest > 0 else "")

@@ -8,10 +8,10 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.arguments import Floats
+from actkit.display import first_few
 from actkit.doubts import collect_doubts
 from actkit.fitting.formulas import Design, ModelMatrix, learn, model_matrix
 from actkit.hierarchical._likelihoods.counts import CountRows
-from actkit.hierarchical._likelihoods.fit_record import first_few
 from actkit.hierarchical._likelihoods.logit import TypeRows
 from actkit.hierarchical._likelihoods.margins import SizeRows
 from actkit.hierarchical._likelihoods.totals import TotalRows

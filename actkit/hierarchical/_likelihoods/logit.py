@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from actkit.arguments import Flags, Floats, Rows
+from actkit.display import first_few
 from actkit.doubts import Doubt, about
 from actkit.fitting import Derivatives, maximise
 from actkit.fitting.formulas import Design, ModelMatrix, scaled
-from actkit.hierarchical._likelihoods.fit_record import first_few, not_converged, record
+from actkit.hierarchical._likelihoods.fit_record import not_converged, record
 from actkit.hierarchical.layers import ClaimTypes
 from actkit.hierarchical.parts import drawn_rows
 
