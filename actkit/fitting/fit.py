@@ -186,7 +186,7 @@ class Fit(Result):
         """
         table = super().summary(confidence)
         for formula in self._model.formulas:
-            if shrunk := sum(formula.penalised.values(), []):
+            if shrunk := formula.shrunk:
                 table.loc[np.take(formula.names, shrunk), ["z", "p_value"]] = np.nan
         return table
 

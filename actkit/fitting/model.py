@@ -85,8 +85,7 @@ class Model:
             what, source = "formula" if bare else f"formula for {parameter}", None
             if offset is not None and parameter == family.scale:
                 matrix, source = replace(matrix, offset=offset[0]), offset[1]
-            shrunk = sum(design._penalised().values(), []) if design else []
-            working = scaled(matrix, what, shrunk)
+            working = scaled(matrix, what, design._shrunk() if design else [])
             read = read_covariates(design, source, table) if isinstance(text, str) else None  # type: ignore[arg-type]
             formulas.append(Formula(parameter, design, working, prefix, source, notes, read))
         if offset is not None and all(each.offset is None for each in formulas):
@@ -215,7 +214,7 @@ class Model:
         unknown = len(family.links.keys() - self.fixed.keys()) + self.finds_trials
         least = max(unknown + 1, family.fewest_rows)
         if self.formulas:
-            shrunk = sum(len(columns) for f in self.formulas for columns in f.penalised.values())
+            shrunk = sum(len(f.shrunk) for f in self.formulas)
             least = max(least, unknown + sum(f.constant.size - 1 for f in self.formulas) - shrunk)
         if known < least:
             kind = "uncensored values" if data.censored.any() else "values"

@@ -176,7 +176,7 @@ class _Tariff:
             read_offset(formula.offset, grid, len(grid), None)[0] if formula.offset else [0.0] * 2
         )
         at_base = x[:1].dense()[0]
-        shrunk: list[int] = sum(formula.penalised.values(), [])
+        shrunk: list[int] = formula.shrunk
         parts = list(formula.design.columns.values())
         # A penalised factor has no base level, so the base rate is at its average.
         averaged = [j for j in shrunk if any(f in formula.design.levels for f, _ in parts[j])]

@@ -96,6 +96,10 @@ class Design:
         positions, listed = self._columns_by_factors(), self.state.get(_PENALISED, {})
         return {name: positions[tuple(f)] for name, f in listed.items() if tuple(f) in positions}
 
+    def _shrunk(self) -> list[int]:
+        """The positions of the columns of all the penalised terms."""
+        return [j for columns in self._penalised().values() for j in columns]
+
     def matrix(self, table: pd.DataFrame) -> Floats:
         """Return the design matrix, with one row for each row of `table`."""
         return model_matrix(self, table).dense()
@@ -148,7 +152,7 @@ def learn(
     """Return the design that a formula learns from `table`, and its matrix there."""
     interpreter = Interpreter(table, {})
     design = Design(formula, *_learn(formula, interpreter, penalised))
-    matrix, shrunk = design._assemble(interpreter), sum(design._penalised().values(), [])
+    matrix, shrunk = design._assemble(interpreter), design._shrunk()
     interactions = [
         j
         for term, columns in design._columns_by_factors().items()

@@ -56,7 +56,7 @@ class Formula:
         """Each row's category, for every unpenalised term that only has categories."""
         if self.design is None:
             return {}
-        x, shrunk = self.scaled.original, sum(self.penalised.values(), [])
+        x, shrunk = self.scaled.original, self.shrunk
         found: dict[str, Rows] = {}
         for term, columns in self.design._columns_by_factors().items():
             numbering = np.zeros(len(x.names))
@@ -83,6 +83,11 @@ class Formula:
         """The columns of each penalised term."""
         return {} if self.design is None else self.design._penalised()
 
+    @property
+    def shrunk(self) -> list[int]:
+        """The columns of all the penalised terms."""
+        return [] if self.design is None else self.design._shrunk()
+
     def without_each_term(self) -> Iterator[tuple[str, "Formula"]]:
         """Yield each term that no interaction contains, with the formula that lacks it."""
         if (design := self.design) is None:
@@ -104,7 +109,7 @@ class Formula:
                 reduced = replace(
                     design, columns={n: design.columns.get(n, ()) for n in matrix.names}
                 )
-                shrunk = sum(reduced._penalised().values(), [])
+                shrunk = reduced._shrunk()
                 yield name, replace(self, design=reduced, scaled=scaled(matrix, penalised=shrunk))
 
 
