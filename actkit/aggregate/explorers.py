@@ -42,7 +42,7 @@ def explore(losses: Any = None) -> Explorer:
 
     `losses` is a column of claim amounts, or a distribution, to use as the severity.
     """
-    upload = Upload(_scene, {"losses": "Claim amounts"}, kinds={"losses": AMOUNT})
+    upload = Upload(_scene, {"losses": "Claim amounts"}, _kinds={"losses": AMOUNT})
     return Explorer(_scene(losses), upload)
 
 

@@ -59,7 +59,7 @@ def explore_tails(data: Any = None) -> Explorer:
 
 def _explorer(scene: Callable[[dict[str, pd.Series]], Scene], data: Any) -> Explorer:
     upload = Upload(
-        lambda losses: scene(_samples(losses)), {"losses": "Values"}, kinds={"losses": VALUE}
+        lambda losses: scene(_samples(losses)), {"losses": "Values"}, _kinds={"losses": VALUE}
     )
     return Explorer(scene(_samples(data)), upload)
 

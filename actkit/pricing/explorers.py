@@ -79,7 +79,7 @@ def explore_terms(losses: Any = None) -> Explorer:
 
     `losses` is a column of ground-up amounts, or a distribution.
     """
-    upload = Upload(_terms, {"losses": "Ground-up losses"}, kinds={"losses": AMOUNT})
+    upload = Upload(_terms, {"losses": "Ground-up losses"}, _kinds={"losses": AMOUNT})
     return Explorer(_terms(losses), upload)
 
 

@@ -63,7 +63,7 @@ class Recovery(NamedTuple):
         """Return the expected ceding commission."""
         if not isinstance(self.layer, Proportional) or not self.layer.ceded_premium:
             return 0.0
-        highest = self.layer.ceded_premium * self.layer.commission_rate(0.0)
+        highest = self.layer.ceded_premium * self.layer._scale[1].max()
         return float(highest - self.commission_lost().of(self.paid).mean())
 
     def premium(self, loadings: Loadings) -> float:

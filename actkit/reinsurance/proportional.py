@@ -39,16 +39,6 @@ class Proportional:
         else:
             settle(self, commission=arguments.probability("commission", self.commission))
 
-    def commission_rate(self, loss_ratio: ArrayLike) -> Any:
-        """The commission, as a share of `ceded_premium`, at the treaty's loss ratio for a year.
-
-        >>> treaty = QuotaShare(0.4, ceded_premium=400, commission={0.5: 0.35, 0.7: 0.25})
-        >>> treaty.commission_rate([0.3, 0.6, 0.9]).round(2).tolist()
-        [0.35, 0.3, 0.25]
-        """
-        ratios = arguments.floats("loss_ratio", loss_ratio)
-        return elementwise(lambda ratio: np.interp(ratio, *self._scale), ratios)
-
     @property
     def _scale(self) -> Floats:
         """The loss ratios at the corners of the scale, and the commission rate at each."""

@@ -31,7 +31,7 @@ class Upload:
     a Series for each (None for an optional one left out) and returns the new `Scene`. Each Series
     is indexed by the line in the file.
 
-    The kit's explorers give each argument one of the `kinds` in `ui/uploading/kinds.py`, so that
+    The kit's explorers give each argument one of the kinds in `ui/uploading/kinds.py`, so that
     they all treat untidy cells alike. A column with no kind is passed as it was read, and a row
     that is blank in it is left out. The panel says which rows were left out.
     """
@@ -39,7 +39,7 @@ class Upload:
     build: Callable[..., Any]
     columns: Mapping[str, str]
     optional: Mapping[str, str] = field(default_factory=dict)
-    kinds: Mapping[str, Kind] = field(default_factory=dict)
+    _kinds: Mapping[str, Kind] = field(default_factory=dict)
 
 
 def own_losses(losses: Any) -> Distribution:
@@ -59,7 +59,7 @@ class UploadPanel:
     def __init__(self, upload: Upload, stage: Callable[[Any], None]) -> None:
         self._upload, self._stage = upload, stage
         self._labels = {**upload.columns, **upload.optional}
-        self._kinds = {role: upload.kinds.get(role, ANYTHING) for role in self._labels}
+        self._kinds = {role: upload._kinds.get(role, ANYTHING) for role in self._labels}
         self._name, self._content = "", b""
         self._filling = False
         # Controls for how the file is read, and for what to do with its rows, by their labels.

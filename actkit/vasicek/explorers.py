@@ -35,7 +35,7 @@ def explore(book: Portfolio | pd.DataFrame | None = None) -> Explorer:
         build=_scene_of_columns,
         columns={"default_prob": "PD", "ead": "EAD"},
         optional={"lgd": "LGD", "rho": "Rho"},
-        kinds={
+        _kinds={
             "default_prob": Kind("share", "pd probability prob"),
             "ead": EXPOSURE,
             "lgd": Kind("share", "lgd given", 1.0, "100%"),

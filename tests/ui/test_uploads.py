@@ -104,7 +104,7 @@ def without(*lines):
 def test_every_explorer_says_what_its_columns_hold(uploads, screens):
     assert len(screens) >= 9
     for pair, upload in uploads.items():
-        assert set(upload.kinds) == {*upload.columns, *upload.optional}, pair
+        assert set(upload._kinds) == {*upload.columns, *upload.optional}, pair
 
 
 def test_a_bad_cell_is_named_and_waits_for_the_user(screens):

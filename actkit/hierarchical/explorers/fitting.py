@@ -43,7 +43,7 @@ def explore_fit(amounts: ArrayLike | None = None) -> Explorer:
     The left panel is the profile log-likelihood of alpha2. Without `amounts`, the claims are
     simulated from the published Singapore model.
     """
-    upload = Upload(_scene, {"amounts": "Claim amounts"}, kinds={"amounts": AMOUNT})
+    upload = Upload(_scene, {"amounts": "Claim amounts"}, _kinds={"amounts": AMOUNT})
     return Explorer(_scene(amounts), upload)
 
 
