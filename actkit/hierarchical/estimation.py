@@ -171,10 +171,8 @@ def fit_accidents(
                 f"A truncated fit takes no covariates, but was given {rows.design.formula!r}. "
                 "Fit each group of accidents on its own, with the formula '1'."
             )
-    groups, records = (
-        read_clusters(errors, clusters, accidents),
-        replace(records, truncation=threshold),
-    )
+    groups = read_clusters(errors, clusters, accidents)
+    records = replace(records, truncation=threshold)
     model = robust_model(records.fit(), records, groups)
     raise_doubts(model.notes)
     return model

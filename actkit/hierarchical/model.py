@@ -195,10 +195,8 @@ class HierarchicalModel(Result):
         deductible's saving, which comes off the exact mean. Heavy tails leave the interval valid.
         `claim_type` restricts the cover to one type or a list of types.
         """
-        table, run = (
-            self._policies(policies),
-            {"rng": rng, "executor": executor, "progress": progress},
-        )
+        table = self._policies(policies)
+        run = {"rng": rng, "executor": executor, "progress": progress}
         return simulated_price.simulated_price(
             self, table, coverage, per, claim_type, n_scenarios, confidence, **run
         )
@@ -223,10 +221,8 @@ class HierarchicalModel(Result):
         `variance_reduction=True` gives a fifth of the scenarios a giant loss, and the table weights
         that make up for it. The claim type that copulas then share is the heaviest-tailed.
         """
-        table, run = (
-            self._policies(policies),
-            {"rng": rng, "executor": executor, "progress": progress},
-        )
+        table = self._policies(policies)
+        run = {"rng": rng, "executor": executor, "progress": progress}
         return simulation.loss_table(
             self, table, n_scenarios, variance_reduction=variance_reduction, **run
         )
@@ -248,10 +244,8 @@ class HierarchicalModel(Result):
 
         With `variance_reduction=True` and a `claim_type`, the giants are of that type alone.
         """
-        table, run = (
-            self._policies(policies),
-            {"rng": rng, "executor": executor, "progress": progress},
-        )
+        table = self._policies(policies)
+        run = {"rng": rng, "executor": executor, "progress": progress}
         run["variance_reduction"] = variance_reduction
         return simulation.totals(self, table, n_scenarios, coverage, per, claim_type, **run)
 

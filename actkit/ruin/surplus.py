@@ -68,7 +68,8 @@ def probability(
                 _refuse_infinite(mean)
                 if loading <= -1:
                     raise ValueError(
-                        f"loading must be above -1, not {loading:g}. That is no premium."
+                        f"loading must be above -1, not {loading:g}, or the premium would be zero "
+                        "or negative."
                     )
                 result[asked] = within(size, loading, rate * time, capitals[asked])
             elif certain := _certain_ruin(size, loading):
@@ -191,10 +192,8 @@ def _root(size: Distribution, loading: float) -> tuple[float, bool]:
     def gap(r: float) -> float:
         return float(size._log_mgf(np.array([r]))[0]) - math.log1p(premium * r)
 
-    low, high = (
-        0.0,
-        2 * loading * size.mean() / size.moment(2),
-    )  # as M(r) > 1 + mu r + E[X^2] r^2 / 2
+    # The root lies below `high`, because M(r) > 1 + mu r + E[X^2] r^2 / 2.
+    low, high = 0.0, 2 * loading * size.mean() / size.moment(2)
     if high == 0 or not math.isfinite(gap(1e-12 * high)):
         return 0.0, False
     if loading < 1e-5 and abs(gap(high)) < 1e-13:

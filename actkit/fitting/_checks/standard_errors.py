@@ -137,7 +137,7 @@ def _too_few(optimum: Optimum) -> list[Doubt]:
             np.unique((levels * width + data.clusters)[data.frequencies > 0]) // width
         )
 
-    cure = "Bring more data, or compare them with the errors that you get without errors=."
+    cure = "Use more data, or compare them with the errors that you get without errors=."
     total = counts(np.zeros(len(data), int))[0]
     if model.errors == "pearson":
         total, units = residual_freedom(optimum), "residual degrees of freedom"

@@ -98,10 +98,8 @@ def _has_free_scale(model: Model) -> bool:
 
 def ratio_statistic(larger: Optimum, smaller: Optimum) -> float:
     """Twice the gain in log-likelihood, corrected so that it is chi-square under `errors=`."""
-    statistic, errors = (
-        max(2 * (larger.loglik - smaller.loglik), 0.0),
-        larger.likelihood.model.errors,
-    )
+    statistic = max(2 * (larger.loglik - smaller.loglik), 0.0)
+    errors = larger.likelihood.model.errors
     if errors == "model":
         return statistic
     large, small = larger.likelihood.model, smaller.likelihood.model

@@ -77,6 +77,6 @@ def unsettled(chains: list[Chains]) -> Doubt:
         "chains_not_converged",
         f"The posterior's chains did not converge: R-hat is {max(c.r_hat for c in chains):.2f} "
         f"(it should be under {HIGHEST_R_HAT}), and the draws are worth about "
-        f"{min(c.effective_draws for c in chains):,.0f} independent ones. The data is probably too "
-        "little to estimate every parameter. Fit a simpler family, or use method='bootstrap'.",
+        f"{min(c.effective_draws for c in chains):,.0f} independent ones. There is probably too "
+        "little data to estimate every parameter. Fit a simpler family, or use method='bootstrap'.",
     )
