@@ -25,7 +25,7 @@ from actkit.fitting.result import Result
 # isort: split
 # Validate a fit on rows that were held out.
 from actkit.fitting.goodness.calibration import calibration, paired, ranked_groups
-from actkit.fitting.goodness.held_out import deviances, folds, refit
+from actkit.fitting.goodness.held_out import folds, refit
 from actkit.fitting.goodness.lorenz import LorenzCurve, ordered_lorenz
 
 # isort: split

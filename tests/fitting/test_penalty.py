@@ -9,7 +9,7 @@ from scipy import optimize, stats
 
 import actkit as ak
 from actkit.doubts import collect_doubts
-from actkit.fitting import deviances, folds, refit
+from actkit.fitting import folds, refit
 from tests.doubting import doubted
 
 MOTOR = ak.datasets.load("uk_motor")
@@ -197,15 +197,14 @@ def test_drop_one_respects_interactions_errors_and_penalties():
 
 
 @pytest.mark.parametrize("data, family", [("claims", ak.Poisson), ("size", ak.Gamma)])
-def test_a_refit_scores_the_held_out_rows(data, family):
+def test_a_refit_predicts_the_held_out_rows(data, family):
     table, kept = book(400), np.arange(400) % 4 > 0
     rows = {"formula": "region + x", "exposure": "years"}
     fit, alone = (ak.fit(data, family, table=t, **rows) for t in (table, table[kept]))
     again = refit(fit, kept)
     assert again.params == pytest.approx(alone.params, rel=1e-5)
-    assert deviances(fit).sum() == pytest.approx(fit.deviance)
-    new = deviances(alone, data, table[~kept], exposure="years")
-    assert deviances(again)[~kept] == pytest.approx(new, abs=1e-5)
+    new = alone.predict(table[~kept]).to_numpy()
+    assert again.predict().to_numpy()[~kept] == pytest.approx(new, rel=1e-5)
 
 
 def test_a_ridge_is_propagated_as_a_prior_and_never_by_the_bootstrap():
