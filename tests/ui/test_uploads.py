@@ -199,8 +199,9 @@ def test_advice_in_python_is_not_shown_for_an_upload():
     def build(x):
         return Scene(lambda axes: "Many are equal. Pass censored=x >= 5. Check the file.", {})
 
+    assert "censored=" in Explorer(build(None))._text
     explorer = Explorer(build(None), Upload(build, {"x": "x"}))
-    assert "censored=" in explorer._text
+    assert explorer._text == "Many are equal. Check the file."
     send(explorer._upload, "x", "1.5", "2.5")
     assert explorer._text == "Many are equal. Check the file."
 
