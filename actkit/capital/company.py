@@ -30,6 +30,10 @@ from actkit.moments import IndependentSum
 
 _PRECISE = 0.05  # the standard error of a main share, over its size, that raises no doubt
 _FEW_ROWS = "Choose a lower level, or fit a distribution to each column."
+_FEW_YEARS = (
+    "Choose a lower level, or give more years to the lines that are loss tables or samples. If "
+    "their years were recorded, fit a distribution to each line."
+)
 
 
 def combine(
@@ -86,9 +90,12 @@ def combine(
         years = None
     else:
         years = scenarios.simulate(risks, list(tables.values()), ranks, n, rng)
-    if recorded:  # rows of data cannot be simulated again, so the usual advice does not apply
-        for sample in [*recorded.values(), *([years.total] if years and observed else [])]:
-            sample._cure = _FEW_ROWS
+    for sample in recorded.values():  # rows of data cannot be simulated again
+        sample._cure = _FEW_ROWS
+    if years and (observed or recorded):
+        years.total._cure = _FEW_ROWS if recorded else _FEW_YEARS
+    elif years and any(isinstance(risk, SimulatedDistribution) for risk in risks.values()):
+        years.total._cure = f"{_FEW_YEARS} A larger n helps only if it is now small."
     company = Company(risks, tables, years, how)
     warn(*company.notes)
     return company
@@ -166,7 +173,8 @@ class Company(display.Shown):
         table = pd.DataFrame(
             columns, index=pd.Index(list(self._risks), name="line", tupleize_cols=False)
         )
-        warn(*{doubt.code: doubt for doubt in [*_imprecise(table), *doubts[::-1]]}.values())
+        found = [*_imprecise(table, self.total), *doubts[::-1]]
+        warn(*{doubt.code: doubt for doubt in found}.values())
         return table
 
     def _euler(self, p: float) -> tuple[Floats, Any]:
@@ -239,7 +247,7 @@ class Company(display.Shown):
         return headline, [table, f"{summary}."], list(dict.fromkeys([*self.notes, *doubts]))
 
 
-def _imprecise(table: pd.DataFrame) -> list[Doubt]:
+def _imprecise(table: pd.DataFrame, total: Any) -> list[Doubt]:
     if "stderr" not in table:
         return []
     size = table["allocated"].abs()
@@ -248,7 +256,6 @@ def _imprecise(table: pd.DataFrame) -> list[Doubt]:
         return []
     sentence = (
         f"The share of {error.idxmax()!r} has a standard error of {error.max():.0%} of its size. "
-        "Raise n. If the lines are loss tables or samples, give them more scenarios instead, "
-        "or choose a lower level."
+        f"{total._cure}"
     )
     return [Doubt("few_scenarios", sentence)]

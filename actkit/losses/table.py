@@ -35,6 +35,7 @@ class LossTable(display.Shown):
     """
 
     _doubts: tuple[Doubt, ...] = ()
+    _cure: str | None = None  # advice on too few scenarios, if they cannot be simulated again
 
     def __init__(
         self, frame: pd.DataFrame, n_scenarios: int, weights: ArrayLike | Sampling | None = None
@@ -115,6 +116,7 @@ class LossTable(display.Shown):
                 weight = year_weights(by, years, rows["year"])
             made = cls(rows, len(years), weight)
         warn(*doubts)
+        made._cure = "Choose a lower level, or fit a model and simulate more years from it."
         return made._doubting(doubts)
 
     @property
@@ -157,7 +159,7 @@ class LossTable(display.Shown):
         capped = coverage is not None and np.isfinite(coverage.limit)
         notes = [note for note in self.notes if not (capped and note.code == "infinite_mean")]
         totals = add_up(scenario, amount, self._n_scenarios)
-        return SimulatedDistribution(totals, self._sampling, notes=notes)
+        return self._distribution(totals, notes)
 
     def _largest(self) -> SimulatedDistribution:
         """The distribution of a scenario's largest event. Without events, each loss is one."""
@@ -186,13 +188,16 @@ class LossTable(display.Shown):
         headline = f"LossTable: {len(self):,} losses in {self._n_scenarios:,} {kind}"
         return headline, self._frame.head(), ()
 
-    def _distribution(self, values: Floats) -> SimulatedDistribution:
+    def _distribution(self, values: Floats, notes: Iterable[Doubt] = ()) -> SimulatedDistribution:
         """The distribution of any figure that has one value for each scenario."""
-        return SimulatedDistribution(values, self._sampling)
+        sample = SimulatedDistribution(values, self._sampling, notes=notes)
+        sample._cure = self._cure or sample._cure
+        return sample
 
     def _with_amounts(self, amounts: Floats) -> "LossTable":
         """The same rows and scenarios, with other amounts."""
         table = LossTable(self._frame.assign(amount=amounts), self._n_scenarios, self._sampling)
+        table._cure = self._cure
         # The new amounts may be limited.
         return table._doubting(note for note in self.notes if note.code != "infinite_mean")
 

@@ -240,3 +240,19 @@ def test_rows_of_data_get_advice_that_can_be_followed(copula):
     with ak.doubts.collect_doubts() as doubts:
         combine(rows, copula).allocate(0.8)
     assert not doubts
+
+
+@pytest.mark.parametrize("copula", ["observed", None, Gumbel(1.5)], ids=str)
+@pytest.mark.parametrize("as_tables", [False, True])
+def test_a_larger_n_is_not_the_advice_for_recorded_years(copula, as_tables):
+    rows = pd.DataFrame(np.random.default_rng(1).lognormal(size=(600, 2)), columns=["a", "b"])
+    tables = {
+        name: ak.LossTable.from_years(pd.DataFrame({"year": rows.index + 1400, "amount": x}))
+        for name, x in rows.items()
+    }
+    company = combine(tables if as_tables else rows, copula, rng=1)
+    cure = ak.capital.company._FEW_YEARS if as_tables else ak.capital.company._FEW_ROWS
+    for level in 0.9, 0.99:
+        with doubted("few_scenarios") as doubts:
+            company.allocate(level)
+        assert cure in doubts[0] or tables["a"]._cure in doubts[0]
