@@ -10,7 +10,7 @@ import pandas as pd
 
 from actkit import arguments
 from actkit.distributions import Distribution
-from actkit.doubts import warn
+from actkit.doubts import Doubt, codes, warn
 from actkit.losses.exceedance import one_tail_doubt
 from actkit.reinsurance.cession import Losses, cede
 from actkit.reinsurance.programmes import Programme, Tower, treaties_of
@@ -59,6 +59,13 @@ def frontier(
             "loss a limit, as in ak.compound(count, severity, ak.Coverage(limit=...))."
         )
     rows, doubts = [], []
+    if "infinite_mean" in codes(getattr(gross, "notes", ())):  # a simulated mean is always finite
+        sentence = (
+            "These losses were simulated from a model with an infinite mean. Capital is measured "
+            "from the mean, so its figures depend on the largest loss that happened to be drawn. "
+            "Simulate again with the severity ak.Coverage(limit=...).per_loss(severity)."
+        )
+        doubts.append(Doubt("infinite_mean", sentence))
     # A function has no level of its own, and raises its own doubts about the tail.
     with one_tail_doubt(gross, 0.0 if callable(measure) else level):
         gross_capital = _capital(gross, risk)
@@ -70,7 +77,8 @@ def frontier(
 
     cost, held = np.transpose(rows)
     saved = gross_capital - held
-    no_worse = (cost <= cost[:, None]) & (held <= held[:, None])
+    tie = 1e-9 * (abs(gross.mean()) + abs(gross_capital))  # a smaller difference is rounding
+    no_worse = (cost <= cost[:, None] + tie) & (held <= held[:, None] + tie)
     columns = {"cost": cost, "capital": held, "capital_saved": saved, "gain": rate * saved - cost}
     table = pd.DataFrame(columns, index=pd.Index([name for name, _ in named]))
     table["efficient"] = ~(no_worse & ~no_worse.T).any(axis=1)
@@ -119,7 +127,7 @@ def _capital(loss: Distribution, risk: Measure) -> float:
 
 def _named(programmes: Any) -> list[tuple[Any, Programme]]:
     named: list[tuple[Any, Programme]] = []
-    if isinstance(programmes, Mapping):
+    if isinstance(programmes, Mapping | pd.Series):
         named = list(programmes.items())
     elif isinstance(programmes, Iterable) and not isinstance(programmes, str):
         named = [(describe(treaties), treaties) for treaties in map(treaties_of, programmes)]

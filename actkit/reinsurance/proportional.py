@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
 
 from actkit import arguments
@@ -34,7 +35,7 @@ class Proportional:
                 "commission is a share of the premium that the reinsurer receives, so it needs "
                 "ceded_premium. For a quota share, that is the share ceded times your own premium."
             )
-        if isinstance(self.commission, Mapping | tuple | list):
+        if isinstance(self.commission, Mapping | pd.Series | tuple | list):
             settle(self, commission=_checked_scale(self.commission))
         else:
             settle(self, commission=arguments.probability("commission", self.commission))
