@@ -258,9 +258,10 @@ def _column(name: str, given: Any, table: Any) -> Any:
 def _per_row(name: str, given: Any, data: Any, n: int) -> Floats:
     first = next(iter(np.ravel(given)), None) if name == "censored" else None
     if isinstance(first, str) and first.strip() not in ("0", "1"):
+        labels = ", ".join(map(repr, list(dict.fromkeys(map(str, np.ravel(given))))[:5]))
         raise ValueError(
-            f"censored holds text, such as {str(first)!r}. Compare it with the label of a "
-            'censored row, as in censored=column == "Y".'
+            f"censored holds text, such as {labels}. Write censored=column == label, where label "
+            "is the one of these that marks a censored row."
         )
     array = arguments.floats(name, given)
     if array.shape not in ((), (n,)):

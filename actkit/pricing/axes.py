@@ -58,8 +58,9 @@ def axis_of(name: str, formulas: Sequence[Formula], curved: bool, given: Any) ->
         values = _grid(seen.to_numpy(float)) if curved else seen.tolist()
     else:
         raise ValueError(
-            f"This fit was saved without its rows, so the range of {name!r} is unknown. List the "
-            f"values to show, as in values={{{name!r}: range(18, 91)}}."
+            f"This fit was saved without its rows, so the values of {name!r} are unknown. List "
+            f"those to show in values={{{name!r}: [...]}}, and do the same for every other number "
+            "in the formula or the offset."
         )
     if not values:
         raise ValueError(f"values lists nothing for {name!r}. Give at least one value.")

@@ -49,6 +49,12 @@ def rating_table(
     fits = {"frequency": frequency} | ({} if severity is None else {"severity": severity})
     with collect_doubts() as doubts:
         tariff = _Tariff.of(fits, values, confidence)
+        if severity is not None and (model_of(severity).counts or not model_of(frequency).counts):
+            raise ValueError(
+                "The first fit must describe claim counts and the second claim sizes, but they "
+                f"are {frequency.name} and {severity.name}. Pass the count's fit first. A Tweedie "
+                "fit already includes the size of the claims, so pass it alone."
+            )
         parts = [tariff.entries(block) for block in [(), *tariff.blocks]]
     warn(*doubts)
     titles = [":".join(block).replace("Base", "C(Base)") for block in tariff.blocks]

@@ -55,7 +55,7 @@ def multiplicative(fit: Any) -> tuple[Design, str]:
     if not isinstance(fit, Fit) or not model_of(fit).formulas:
         raise ValueError(
             f"fit must be a regression from ak.fit, and this {type(fit).__name__} has no formula. "
-            "Call ak.fit with formula= and table=."
+            'Call ak.fit with formula= and table=. If it has no rating factors, use formula="1".'
         )
     model = model_of(fit)
     family, [formula, *others] = model.parametrisation, model.formulas

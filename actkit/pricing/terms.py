@@ -108,6 +108,8 @@ def exposure_rate(
     u, expected = np.broadcast_arrays(
         _amounts("policy_limits", policy_limits), _amounts("expected_losses", expected_losses)
     )
+    if not u.size:
+        raise ValueError("There are no policies to rate. Give at least one limit and its losses.")
     cure = "Give each policy's premium times a loss ratio."
     arguments.refuse_rows("expected_losses", expected, np.isinf(expected), "is infinite", cure)
     unit = u if isinstance(loss, MBBEFD) else 1.0  # an exposure curve works in shares of u

@@ -12,9 +12,10 @@ from scipy import special
 from actkit import arguments, display, fitting
 from actkit.arguments import Floats, Rows, Seed
 from actkit.doubts import Doubt, about, codes, collect_doubts, inherited, warn
-from actkit.fitting import Fit, LorenzCurve, observations_of, ranked_groups
+from actkit.fitting import Fit, LorenzCurve, model_of, observations_of, ranked_groups
 
 _OWN_COLUMNS = ("exposure", "actual", "stderr")
+_SMALL_GINI = 0.02  # a smaller change in a Gini index raises no doubt
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -173,6 +174,8 @@ def validate(
         raise ValueError("predictions must hold numbers, not fits. Pass fit.predict(rows).")
     if not 1 <= (power := arguments.number("power", power)) <= 2:
         raise ValueError(f"power must be between 1 (Poisson) and 2 (gamma), not {power:g}.")
+    if isinstance(exposure, str):
+        raise ValueError(f"exposure must be the column itself, as in table[{exposure!r}].")
     sizes = 1.0 if exposure is None else exposure
     positive = {f"predictions[{name!r}]": each for name, each in named.items()}
     positive["exposure"] = sizes if np.ndim(sizes) else np.full(np.shape(observed), sizes)
@@ -232,8 +235,8 @@ def cross_validate(
             again = [fitting.refit(fit, data.frequencies - each) for each in held]
             expected[name] = scale * np.array([each.predict() for each in again])[fold, rows]
             new = {n.code: n for n in inherited(*again) if n.code not in codes(fit.notes)}
-            warn(*about(name, inherited(fit)), *about(f"{name}, without one fold", new.values()))
-    warn(*doubts)
+            warn(*about(name, [*inherited(fit), *_offset_as_exposure(fit)]))
+            warn(*about(f"{name}, without one fold", new.values()))
     usual = 1 if data.counts else first.params["p"] if first.name == "Tweedie" else 2
     result = validate(
         scale * data.values[rows],
@@ -241,6 +244,8 @@ def cross_validate(
         exposure=weight * size[rows],
         power=usual if power is None else power,
     )
+    doubts += _ranked_by_fold(result, fold)
+    warn(*doubts)
     labels = pd.Series(0, range(len(data)) if data.index is None else data.index)
     return replace(
         result,
@@ -250,6 +255,44 @@ def cross_validate(
         _rows=rows,
         _labelled=data.index is not None,
     )
+
+
+def _offset_as_exposure(fit: Fit) -> list[Doubt]:
+    """An offset that varies may be the exposure, unless the fit was told what the exposure is."""
+    model = model_of(fit)
+    offsets = [each.scaled.matrix.offset for each in model.formulas]
+    varies = any(each is not None and np.ptp(each) > 0 for each in offsets)
+    if not varies or observations_of(fit).exposure is not None or not model.parametrisation.exposed:
+        return []
+    sentence = (
+        "This fit has an offset and no exposure, so every row counts as one unit of exposure. If "
+        "the offset is the logarithm of the exposure, the Gini index and the lift are too high, "
+        "because they reward the model for knowing each policy's length. Fit again with exposure= "
+        "in place of that offset. If every row does have the same exposure, add exposure=1."
+    )
+    return [Doubt("unit_exposure", sentence)]
+
+
+def _ranked_by_fold(result: Validation, fold: Rows) -> list[Doubt]:
+    """A fold with many claims is priced from folds with fewer, which spoils the pooled ranking."""
+    claims, doubts = np.bincount(fold, result.observed), []
+    folds = [fold == each for each in np.flatnonzero(claims)]
+    for name in result.expected if folds else ():
+        pooled, columns = result.lorenz(name), (result.observed, result._column(name))
+        ginis = [
+            fitting.ordered_lorenz(*(c[own] for c in columns), premium=result.exposure[own]).gini
+            for own in folds
+        ]
+        within = np.average(ginis, weights=claims[claims > 0])
+        if within - pooled.gini > max(pooled.stderr, _SMALL_GINI):
+            sentence = (
+                f"The Gini index of {name!r} is {pooled.gini:.3f}, but it is {within:.3f} when "
+                "rows are ranked only within their own fold. A fold with many claims is priced "
+                "from the other folds, which have fewer, so the Gini index and the lift are too "
+                "low. Use the second figure, or compare the models by their deviance."
+            )
+            doubts.append(Doubt("ranked_by_fold", sentence))
+    return doubts
 
 
 def _by_name(given: Any) -> dict[Any, Any]:

@@ -71,3 +71,8 @@ def test_bad_input_is_refused():
     for sum_insured in (0, math.inf):
         with pytest.raises(ValueError, match="policy_limits"):
             exposure_rate(swiss_re_curve(3), [sum_insured], [1], retention=1, limit=1)
+
+
+def test_an_empty_risk_profile_is_refused():
+    with pytest.raises(ValueError, match="no policies"):
+        ak.pricing.exposure_rate(ak.pricing.swiss_re_curve(3), [], [], retention=1, limit=2)

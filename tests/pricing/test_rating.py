@@ -150,3 +150,17 @@ def test_the_plot_shows_the_entries_and_the_exposure(book):
     with pytest.raises(ValueError, match="variable"):
         plot_effect(fit, "colour")
     plt.close("all")
+
+
+def test_two_fits_must_be_a_count_and_then_a_size():
+    rng = np.random.default_rng(1)
+    rows = pd.DataFrame({"zone": rng.choice(list("ab"), 300), "n": rng.poisson(1, 300)})
+    rows["size"], rows["cost"] = rng.gamma(2, 5, 300), rng.gamma(2 * rows["n"], 5)
+    count = ak.fit("n", ak.Poisson, formula="zone", table=rows)
+    size = ak.fit("size", ak.Gamma, formula="1", table=rows)
+    cost = ak.fit("cost", ak.Tweedie, formula="zone", table=rows, fixed={"p": 1.33})
+    base = ak.pricing.rating_table(count, size)["severity"].iloc[0]
+    assert base == pytest.approx(rows["size"].mean())
+    for pair in (cost, size), (size, count), (count, count):
+        with pytest.raises(ValueError, match="counts"):
+            ak.pricing.rating_table(*pair)

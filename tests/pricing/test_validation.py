@@ -122,3 +122,30 @@ def test_the_plots_draw_the_tables(book):
     assert len(checked.plot_lorenz().lines) == 3
     assert "gini" in repr(validate([0], [1]))
     plt.close("all")
+
+
+@pytest.mark.parametrize("as_values", [False, True])
+def test_an_offset_that_may_be_the_exposure_is_doubted(book, as_values):
+    rows = {"data": "claims", "family": ak.Poisson, "table": book}
+    offset = np.log(book["years"].to_numpy()) if as_values else "log(years)"
+    with doubted("unit_exposure", among_others=True):
+        checked = cross_validate(ak.fit(**rows, offset=offset))
+    assert checked.notes
+    with doubted():  # each of the two cures
+        cross_validate(ak.fit(**rows, formula="zone", exposure="years"))
+        cross_validate(ak.fit(**rows, formula="zone", offset=offset, exposure=1))
+
+
+def test_a_ranking_that_comes_from_the_folds_is_doubted(book):
+    flat = ak.fit("claims", ak.Poisson, table=book, exposure="years")
+    with doubted("ranked_by_fold") as doubts:
+        checked = cross_validate(flat, folds=20).summary().loc["model"]
+    assert checked["gini"] < -2 * checked["gini_stderr"]
+    assert "0.000" in doubts[0]  # one rate for all ranks nothing
+
+
+def test_errors_say_what_to_pass_in_place_of_text(book):
+    with pytest.raises(ValueError, match=r"table\['years'\]"):
+        validate(book["claims"], book["rate"], exposure="years")
+    with pytest.raises(ValueError, match="'no', 'yes'"):
+        ak.fit([1.5, 2.5, 9], ak.Exponential, censored=["no", "no", "yes"])
