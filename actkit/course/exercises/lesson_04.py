@@ -24,13 +24,17 @@ def follow_the_zipf_line(alpha: float, count: int, large: int) -> Calculation:
     value = count * GPD(5 / alpha, 1 / alpha, 5).sf(large)
     return Calculation(
         question=f"""
-            An insurer has {count} claims a year above 5 million. From there on, its Zipf plot is
+            An insurer has {count} claims a year above 5 million. Above 5 million, its Zipf plot is
             a straight line of slope -{alpha}. If the line continues, how many claims a year
             should it expect above {large} million?""",
-        hint=r"Under a power law, $\bar F(cx) / \bar F(x)$ depends on $c$ alone.",
+        hint=r"Under a power law, $\bar F(cx) / \bar F(x)$ does not depend on $x$.",
         working=rf"""
-            The level is multiplied by ${large}/5$, so the count is multiplied by that to the power
-            $-\alpha$: ${count} \times {large // 5}^{{-{alpha}}} = {value:.3f}$ claims a year.""",
+            **Step 1.** The slope is $-\alpha$, so $\alpha = {alpha}$. The amount is multiplied by
+            $c = {large}/5 = {large // 5}$.
+
+            **Step 2.** Under a power law, the number of claims is multiplied by $c^{{-\alpha}}$.
+            The insurer should expect ${count} \times {large // 5}^{{-{alpha}}} = {value:.3f}$
+            claims a year.""",
         code=f"answer = {count} * ({large} / 5) ** -{alpha}",
         answer=value,
         slips=[
@@ -44,9 +48,9 @@ def follow_the_zipf_line(alpha: float, count: int, large: int) -> Calculation:
 
 @exercise(
     "04.2", "Read a mean-excess plot",
-    low=(14, range(12, 17)), high=(32, [24, 26, 28, 30]),
+    low=(14, [tenths / 10 for tenths in range(120, 170, 3)]), high=(32, range(22, 32)),
 )  # fmt: skip
-def read_a_mean_excess_plot(low: int, high: int) -> Calculation:
+def read_a_mean_excess_plot(low: float, high: int) -> Calculation:
     slope = (high - low) / 20
     xi = (high - low) / (20 + high - low)
     return Calculation(
@@ -55,13 +59,16 @@ def read_a_mean_excess_plot(low: int, high: int) -> Calculation:
             What shape $\xi$ does that imply?""",
         hint=r"The slope of the line is $\xi / (1 - \xi)$.",
         working=rf"""
-            The slope is $b = ({high} - {low}) / 20 = {slope:g}$. Solving $b = \xi / (1 - \xi)$
-            gives $\xi = b / (1 + b) = {xi:.3f}$. However steep the line, this is below 1: the
-            method presumes a finite mean, so it can never reveal an infinite one.""",
+            **Step 1.** The slope is $b = ({high} - {low}) / 20 = {slope:g}$.
+
+            **Step 2.** Solving $b = \xi / (1 - \xi)$ gives $\xi = b / (1 + b) = {xi:.3f}$.
+
+            This formula gives a shape below 1 for every positive slope. The method assumes a
+            finite mean, so it can never show that the mean is infinite.""",
         code=f"slope = ({high} - {low}) / (30 - 10)\nanswer = slope / (1 + slope)",
         answer=xi,
         slips=[
-            (slope, "That is the slope itself. One step remains."),
+            (slope, "That is the slope. Now find the shape that gives this slope."),
             (1 / xi, "That is the tail index alpha. The shape is its reciprocal."),
         ],
         tolerance=0.005,
@@ -82,16 +89,20 @@ def hill_by_hand(largest: int, second: int, fifth: int) -> Calculation:
             estimate of $\xi$ from the $k = 4$ largest.""",
         hint="The threshold is the largest loss that is not among the four.",
         working=rf"""
-            The threshold is {fifth}. The logarithms of the four ratios to it are
-            {", ".join(f"{value:.3f}" for value in logs)}, and their mean is {xi:.3f}. The standard
-            error, $\xi / \sqrt{{4}}$, is half of that: four losses say very little.""",
+            **Step 1.** The threshold is the fifth largest loss, {fifth}.
+
+            **Step 2.** Divide each of the four largest losses by {fifth}, and take natural
+            logarithms. The results are {", ".join(f"{value:.3f}" for value in logs)}.
+
+            **Step 3.** Hill's estimate is their mean, {xi:.3f}. Its standard error is
+            $\xi / \sqrt{{4}}$, which is half of the estimate. Four losses are too few.""",
         code=f"answer = np.log(np.array({losses[:4]}) / {fifth}).mean()",
         answer=xi,
         slips=[
             (1 / xi, "That is the tail index alpha. The shape is its reciprocal."),
             (
                 xi - logs[3],
-                "You divided by the fourth largest. The threshold is the next one down.",
+                "You divided by the fourth largest. The threshold is the fifth largest.",
             ),
             (xi / math.log(10), "Use natural logarithms."),
         ],
@@ -99,8 +110,9 @@ def hill_by_hand(largest: int, second: int, fifth: int) -> Calculation:
 
 
 @exercise(
-    "04.4", "The lognormal's disguise",
-    sigma=(2.0, [1.4, 1.6, 1.8, 2.2, 2.5]), probability=(0.02, [0.05, 0.03, 0.01]),
+    "04.4", "A lognormal that looks like a power law",
+    sigma=(2.0, [twentieths / 20 for twentieths in range(30, 53)]),
+    probability=(0.02, [0.05, 0.04, 0.03, 0.025, 0.015, 0.01]),
 )  # fmt: skip
 def lognormal_disguise(sigma: float, probability: float) -> Calculation:
     loss = Lognormal(0, sigma)
@@ -115,15 +127,22 @@ def lognormal_disguise(sigma: float, probability: float) -> Calculation:
         question=rf"""
             A loss is lognormal with $\mu = 0$ and $\sigma = {sigma:g}$. Let $x$ be the level that
             it exceeds with probability {probability:g}. An analyst joins the points of its exact
-            Zipf curve at $x$ and at $10x$ with a ruler. What tail index $\alpha$
-            does the ruler give?""",
+            Zipf curve at $x$ and at $10x$ with a straight line. What tail index $\alpha$
+            does that line give?""",
         hint="`ak.Lognormal` has `quantile` and `sf`. The slope is the change in the logarithm of "
-        "the probability, over the change in the logarithm of the level.",
+        "the probability, divided by the change in the logarithm of the level.",
         working=rf"""
-            Here $x = {x:.2f}$ and $\bar F(10x) = {beyond:.3g}$, so
-            $\alpha = \ln({probability:g} / {beyond:.3g}) / \ln 10 = {alpha:.3f}$.
-            The analyst concludes that moments of that order are infinite. In truth
-            every moment is finite.""",
+            **Step 1.** The standard normal value that is exceeded with probability {probability:g}
+            is $z = {z:.4f}$. So $x = e^{{\sigma z}} = {x:.2f}$.
+
+            **Step 2.** Multiplying $x$ by 10 adds $\ln 10 / \sigma = {further:.4f}$ to $z$. So
+            $\bar F(10x) = 1 - \Phi({z + further:.4f}) = {beyond:.7f}$.
+
+            **Step 3.** The tail index is minus the slope:
+            $\alpha = \ln({probability:g} / {beyond:.7f}) / \ln 10 = {alpha:.3f}$.
+
+            The analyst would conclude that moments of this order and above are infinite. In fact,
+            every moment of a lognormal distribution is finite.""",
         code=f"loss = ak.Lognormal(mu=0, sigma={sigma:g})\nx = loss.quantile(1 - {probability:g})\n"
         "answer = np.log(loss.sf(x) / loss.sf(10 * x)) / np.log(10)",
         answer=alpha,
@@ -144,9 +163,9 @@ def what_has_been_shown(n: int) -> Judgement:
             What is the best reply?""",
         hint="What would Hill's estimate be for a sample from an exponential distribution?",
         working="""
-            Hill's estimate averages logarithms of ratios above 1, so it is positive for any data,
-            and so is its interval. Both presume the power law that the colleague wants to prove.
-            The evidence must come from elsewhere: a Hill plot that stays level, a straight Zipf
+            Hill's estimate is an average of logarithms of ratios above 1. So the estimate and its
+            interval are positive even for a light tail. Both assume the power law that the
+            colleague wants to prove. Better evidence would be a level Hill plot, a straight Zipf
             plot and a rising mean excess.""",
         right="That interval excludes zero for any data, so look at the whole Hill plot.",
         wrong={
@@ -188,8 +207,13 @@ def far_quantile() -> Programming:
             A loss passes the threshold $u = x_{(k+1)}$ with probability $k/n$, and then goes on
             to pass $x$ with probability $(x/u)^{-1/\xi}$.""",
         working=r"""
-            Solving $(k/n)(x/u)^{-1/\xi} = q$ gives $x = u\,(k/(nq))^{\xi}$, which is known as
-            Weissman's estimator. The shape is an exponent, so its error grows as $q$ falls.""",
+            **Step 1.** Sort the losses from the largest to the smallest. The threshold $u$ is the
+            loss in place $k + 1$, and $\xi$ is the mean of $\ln(x/u)$ over the first $k$ losses.
+
+            **Step 2.** Solve $(k/n)(x/u)^{-1/\xi} = q$. This gives $(x/u)^{1/\xi} = k/(nq)$, so
+            $x = u\,(k/(nq))^{\xi}$. The result is known as Weissman's estimator.
+
+            The shape is an exponent, so an error in it has more effect when $q$ is smaller.""",
         start=start,
         code=f"""{start}
     descending = np.sort(losses)[::-1]
@@ -200,7 +224,10 @@ def far_quantile() -> Programming:
         inputs=inputs,
         slips=[
             (partial(level, shift=1), "The threshold is the largest loss outside the k."),
-            (partial(level, share=False), "Only a share k / n of losses reach the power law."),
+            (
+                partial(level, share=False),
+                "Only a share k / n of the losses is above the threshold.",
+            ),
         ],
     )
 
@@ -221,10 +248,12 @@ def which_shape(other: str) -> Judgement:
             Call `ak.evt.plot_tail(values, kind="hill")`. Look for a level stretch between about 30
             and 400 of the largest values.""",
         working=f"""
-            From the largest 30, 100 and 400 values, Hill gives {level} for buildings: a level
-            stretch, under a straight Zipf plot. For {other} it gives {rising}. That Zipf plot
-            curves, so the estimate depends on where you stop, and a narrow band at a large $k$
-            measures only the noise round a biased figure.""",
+            For buildings, Hill's estimates from the largest 30, 100 and 400 values are {level}.
+            These are close together, and the Zipf plot is straight, so we can report one shape.
+
+            For {other}, the estimates are {rising}. The Zipf plot is curved, so the estimate
+            depends on $k$. The band is narrow for a large $k$, but it shows only the random error.
+            It does not show the bias.""",
         start=f"""
             parts = ak.datasets.load("danish_fire")
             building = parts.loc[parts["building"] > 0, "building"]
