@@ -48,3 +48,8 @@ def test_a_plan_fits_a_term_and_teaches_prerequisites_first(name):
 def test_every_problem_that_the_guide_names_exists():
     labels = re.findall(r"\d\d\.P\d+", GUIDE)
     assert labels and all(find(label).label == label for label in labels)
+
+
+def test_the_guide_counts_the_sittings_of_every_lesson():
+    labels = filter(str.isdigit, map(contents.label_of, contents.lessons()))
+    assert {label: text_of(label).count("## Sitting ") for label in labels} == SITTINGS
