@@ -13,6 +13,7 @@ import json
 import os
 import shutil
 import uuid
+from dataclasses import fields
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -174,3 +175,9 @@ def _as_path(path: Any) -> Path:
 
 def _checksum(content: Any) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def fields_of(record: Any, *but: str) -> dict[str, Any]:
+    """A dataclass's fields by name, except those listed."""
+    names = [each.name for each in fields(record) if each.init and each.name not in but]
+    return {name: getattr(record, name) for name in names}

@@ -67,9 +67,9 @@ def _late_reporting(counts: pd.Series, sizes: Floats) -> list[Doubt]:
         beyond_scatter = z < special.stdtrit(freedom, YEARLY_RARITY / 4) * scatter
         if special.ndtr(z) < RARITY and beyond_scatter and seen[-1] < 0.9 * due[-1]:
             sentence = (
-                f"{counts.index[-1]} has only {seen[-1]:,.0f} claims, where the earlier years "
-                f"suggest about {due[-1]:,.0f}. If claims are reported late, the last years are "
-                f"incomplete and next year's count is too low: {_REPORTED}. If the book became "
+                f"The number of claims in {counts.index[-1]} is {seen[-1]:,.0f}, but the earlier "
+                f"years suggest about {due[-1]:,.0f}. If claims are reported late, the last years "
+                f"are incomplete and next year's count is too low: {_REPORTED}. If the book became "
                 "smaller, give exposure."
             )
             return [Doubt("late_reporting", sentence)]

@@ -1,7 +1,7 @@
 """A fit over a threshold as it is saved without its losses."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from actkit.doubts import Doubt, ignore_doubts, warn
 from actkit.evt._numerics.record import Record
 from actkit.evt.tail_fit import TailFit
 from actkit.fitting import Fit
-from actkit.storage import LeftOut
+from actkit.storage import LeftOut, fields_of
 
 MOST_GROUPS, FEWEST_IN_A_GROUP = 200, 5
 _NO_INTERVALS = Doubt(
@@ -50,8 +50,8 @@ class TailFitWithoutRows(TailFit):
 
     @classmethod
     def of(cls, fit: TailFit) -> "TailFitWithoutRows":
-        record = _without_rows(_fields(fit._record))
-        kept = _without_rows(_fields(fit))
+        record = _without_rows(fields_of(fit._record))
+        kept = _without_rows(fields_of(fit))
         kept["_record"] = RecordWithoutRows(**record, means=_group_means(fit))
         return cls(
             **kept,
@@ -106,10 +106,6 @@ class TailFitWithoutRows(TailFit):
 
     def _stored(self, rows: bool) -> Any:
         return Fit._stored(self, rows)
-
-
-def _fields(record: Any) -> dict[str, Any]:
-    return {each.name: getattr(record, each.name) for each in fields(record) if each.init}
 
 
 def _without_rows(values: Mapping[str, Any]) -> dict[str, Any]:

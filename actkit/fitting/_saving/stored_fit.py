@@ -1,7 +1,7 @@
 """What the file of an `ak.fit` holds, and how the fit is rebuilt from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,13 +14,7 @@ from actkit.fitting._search.optimum import Optimum
 from actkit.fitting._search.starts import starts_for
 from actkit.fitting.likelihood import Likelihood
 from actkit.fitting.model import Model, specify
-from actkit.storage import UnknownClass, kept, require_rows
-
-
-def fields_of(record: Any, *but: str) -> dict[str, Any]:
-    """A dataclass's fields by name, except those listed."""
-    names = [each.name for each in fields(record) if each.init and each.name not in but]
-    return {name: getattr(record, name) for name in names}
+from actkit.storage import UnknownClass, fields_of, kept, require_rows
 
 
 @dataclass(frozen=True, eq=False)
