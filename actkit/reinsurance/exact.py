@@ -11,6 +11,7 @@ does not: that takes their joint distribution, and so a simulation.
 
 from collections.abc import Callable
 from functools import cached_property, partial, reduce
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ class ExactSplit:
             if isinstance(treaty, QuotaShare):
                 self._quota_share(treaty)
                 continue
-            layers = list(treaty.layers) if isinstance(treaty, Tower) else [treaty]
+            layers: Any = list(treaty.layers) if isinstance(treaty, Tower) else [treaty]
             (self._stop_losses if isinstance(layers[0], StopLoss) else self._per_loss)(layers)
 
     @cached_property

@@ -120,7 +120,7 @@ def _look_up(given: "Any", replies: "list[Reply]") -> "tuple[bool | None, str]":
         )
     if isinstance(given, str):
         return False, "The answer is one number, not text. Write it without quotes."
-    if hasattr(given, "__len__") and getattr(given, "ndim", 1):
+    if hasattr(given, "__len__"):
         return False, f"The answer is one number, but yours holds {len(given)} values."
     if isinstance(given, bool) or not isinstance(given, numbers.Real):
         return False, f"The answer is one number, not a {type(given).__name__}."
