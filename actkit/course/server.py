@@ -14,10 +14,13 @@ _LARGEST_UPLOAD = 2**30
 class CourseServer(ServerApp):
     """It takes large uploads, saves explorers as pictures, and allows root where that is safe."""
 
+    def init_configurables(self) -> None:
+        super().init_configurables()
+        self.contents_manager.register_pre_save_hook(_save_stills)
+
     def init_webapp(self) -> None:
         # An upload travels as one message, and the server drops any over 10 MB.
         self.tornado_settings.setdefault("websocket_max_message_size", _LARGEST_UPLOAD)
-        self.contents_manager.register_pre_save_hook(_save_stills)
         super().init_webapp()
 
     def start_app(self) -> None:

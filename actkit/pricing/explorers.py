@@ -149,7 +149,7 @@ def explore_relativities() -> Explorer:
     """Price an imaginary book of four cells by one-way tables and by a GLM, against the truth."""
     controls = {
         "overlap": Slider("Young drivers in town", np.arange(0.1, 0.91, 0.1), 0.8, ".0%"),
-        "young": Slider("True effect of being young", [1, 1.25, 1.5, 2, 3], 2),
+        "young": Slider("True effect of youth", [1, 1.25, 1.5, 2, 3], 2),
         "town": Slider("True effect of town", [1, 1.25, 1.5, 2, 3], 1.5),
         "both": Slider("Extra effect of both", [0.5, 0.75, 1, 1.5, 2], 1),
     }

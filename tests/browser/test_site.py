@@ -12,6 +12,8 @@ import pytest
 
 from actkit.course import contents
 
+pytestmark = pytest.mark.slow
+
 SURVEY = """async () => {
     document.querySelectorAll("details").forEach(folded => folded.open = true);
     await document.fonts.ready;
@@ -47,7 +49,7 @@ def site(browser, wheel, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def phone(browser):
-    context = browser.new_context(offline=True, viewport={"width": 390, "height": 800})
+    context = browser.new_context(offline=True, viewport={"width": 375, "height": 800})
     yield context.new_page()
     context.close()
 
@@ -83,7 +85,7 @@ def test_every_link_and_fragment_leads_somewhere(pages):
 
 
 def test_no_page_scrolls_sideways_on_a_phone(pages):
-    assert {path.name: page["width"] for path, page in pages.items() if page["width"] > 390} == {}
+    assert {path.name: page["width"] for path, page in pages.items() if page["width"] > 375} == {}
 
 
 def test_every_formula_is_typeset(pages):
@@ -123,3 +125,15 @@ def test_search_finds_a_lesson_from_a_phones_menu(site, phone):
     phone.keyboard.press("Enter")
     phone.locator('#search-results a[href*="03_aggregate_losses"]').first.click()
     assert "Lesson 03" in phone.title()
+
+
+def test_a_phone_is_told_what_scrolls_and_paper_gets_the_derivations(site, phone):
+    phone.goto((site / "lessons" / "15_credibility.html").as_uri())
+    phone.locator(".scroll-note").first.wait_for()
+    assert phone.locator(".explorer-result").is_visible()
+    phone.evaluate("dispatchEvent(new Event('beforeprint'))")
+    phone.emulate_media(media="print")
+    printed = phone.locator("article details:visible > summary").all_inner_texts()
+    assert printed and all(summary.startswith("Derivation") for summary in printed)
+    assert not phone.locator(".skip-to-content").is_visible()
+    phone.emulate_media(media="screen")
