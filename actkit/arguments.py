@@ -210,8 +210,10 @@ def find_column(columns: Iterable[Any], name: Any) -> Any | None:
     return matches[0] if matches else None
 
 
-def column(table: pd.DataFrame, name: Any) -> pd.Series:
+def column(table: pd.DataFrame, name: Any, *, numbers: bool = False) -> pd.Series:
     """Return a table's column, whatever its case and spacing. A miss lists the near matches.
+
+    With `numbers`, a column that holds text is refused, and the error shows that text.
 
     >>> column(pd.DataFrame({"Claim Amount": [1.5]}), "claim_amount").tolist()
     [1.5]
@@ -225,13 +227,30 @@ def column(table: pd.DataFrame, name: Any) -> pd.Series:
         )
     label = find_column(table.columns, name)
     if label is not None:
-        return table[label]
+        return _numbers(table[label]) if numbers else table[label]
     folded = {fold(c): c for c in table.columns}
     near = difflib.get_close_matches(fold(name), folded, n=3, cutoff=0.6)
     near += [key for key in folded if fold(name) in key and key not in near][:3]
     guess = f" Did you mean {' or '.join(repr(folded[key]) for key in near)}?" if near else ""
     shown = ", ".join(map(repr, table.columns[:30])) + (", ..." if table.shape[1] > 30 else "")
     raise ValueError(f"There is no column {name!r}.{guess} The columns are {shown}.")
+
+
+def _numbers(cells: pd.Series) -> pd.Series:
+    if cells.dtype.kind in "biuf":
+        return cells
+    texts = cells.dropna().astype(str)
+    unread = texts[pd.to_numeric(texts, errors="coerce").isna()]
+    if unread.empty:
+        return pd.to_numeric(cells.astype(object))
+    # One word keeps a whole column as text, so "1.250,50" may be a good cell. Blame the word.
+    words = unread[~unread.str.contains(r"\d")]
+    example = (words if len(words) else unread).iloc[0]
+    raise ValueError(
+        f"The column {cells.name!r} must hold numbers, but it holds text such as {example!r}. If "
+        "it is the right column, correct or empty those cells in the file, and read the file "
+        f"again. Or give ak.read_table the argument missing={example!r}, to read them as blanks."
+    )
 
 
 def name_of(values: Any, default: str) -> str:

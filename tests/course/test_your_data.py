@@ -101,3 +101,15 @@ def test_it_gives_the_same_answer_in_any_unit_and_says_it_in_words(path, tmp_pat
         assert "florins" in printed[-1] or not has_amounts
     assert answers[0], "name at least one answer"
     np.testing.assert_allclose(answers[1:], [answers[0]] * 2, rtol=0.01)
+
+
+@each_notebook
+def test_a_word_among_the_amounts_is_named(path, tmp_path):
+    changes = inputs_of(path).book(np.random.default_rng(5), 1)
+    name = changes.get("column") or changes["columns"][0]
+    for setting, table in changes.items():
+        if isinstance(table, pd.DataFrame) and name in table:
+            changes[setting] = table.astype({name: object})
+            changes[setting].iloc[3, table.columns.get_loc(name)] = "pending"
+    with pytest.raises(ValueError, match="pending"):
+        run(path, changes, tmp_path)

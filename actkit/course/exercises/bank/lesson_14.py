@@ -92,10 +92,13 @@ def one_way_error(old_town: int, young_town: int, young: float, town: float) -> 
             ${num(young_claims)}/{num(old_claims)} = {num(answer)}$. It is larger than the true
             {young}, because it includes part of the effect of the town.""",
         code=f"""
-            rates = 0.1 * np.outer([1, {young}], [1, {town}])
-            drivers = [[{1000 - old_town}, {old_town}], [{1000 - young_town}, {young_town}]]
-            by_age = np.average(rates, axis=1, weights=drivers)
-            answer = by_age[1] / by_age[0]""",
+            cells = pd.DataFrame({{"young": [0, 0, 1, 1], "town": [0, 1, 0, 1]}})
+            cells["drivers"] = [{1000 - old_town}, {old_town}, {1000 - young_town}, {young_town}]
+            rates = 0.1 * {young} ** cells["young"] * {town} ** cells["town"]
+            cells["years"] = 10_000 * cells["drivers"]  # so many that the claims are whole numbers
+            cells["claims"] = (rates * cells["years"]).round()
+            one_way = ak.fit("claims", ak.Poisson, formula="young", table=cells, exposure="years")
+            answer = np.exp(one_way.params["young"])""",
         answer=answer,
         slips=[
             (young, "That is the true relativity. The one-way table also picks up the town."),
@@ -627,7 +630,8 @@ def strength_of_the_penalty(expected: int, extra: int, shown: float, other: int)
                     from scipy.optimize import brentq
 
                     def relativity(n, e, s):
-                        return np.average([n / e, 1], weights=[e, s])
+                        # The mode of log(r) under a gamma prior with mean 1 and variance 1 / s.
+                        return brentq(lambda r: (n - e * r) + s * (1 - r), 0.01, 100)
 
                     s = brentq(lambda s: relativity({claims}, {expected}, s) - {shown}, 0, 1000)
                     answer = s""",
@@ -752,7 +756,8 @@ def table_entry(often: float, large: float, error: float, months: int) -> Parts:
                     $$180 \times {num(relativity)} \times 1.25 \times {months}/12 = {num(price)}.$$""",
                 code=f"""
                     claims = ak.Poisson(0.09 * np.exp({often}) * 1.25 * {months} / 12)
-                    answer = claims.mean() * ak.Exponential(2000 * np.exp({large})).mean()""",
+                    cost = ak.compound(claims, ak.Exponential(2000 * np.exp({large})))
+                    answer = cost.points @ cost.probabilities""",
                 answer=price,
                 slips=[(price / math.exp(large), "A van changes the severity as well.")],
             ),
