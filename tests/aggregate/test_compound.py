@@ -368,7 +368,11 @@ def test_random_models_pass_their_audit(seed):
         assert codes(year.notes) <= {"infinite_mean"}
     assert codes(doubts) <= {"infinite_mean"}
     for p, (var, tvar) in zip(levels, early, strict=True):
-        assert var == pytest.approx(year.quantile([p] * 4)[0], rel=1e-12)
+        # The quick route merges cells, so a level very near a step may fall on either side.
+        whole = year.quantile([p] * 4)[0]
+        assert var == pytest.approx(whole, rel=1e-12) or (
+            var == pytest.approx(whole, rel=1e-4) and abs(year.cdf(min(var, whole)) - p) < 1e-6
+        )
         assert tvar == pytest.approx(year.tvar([p] * 4)[0], rel=2e-5)
     assert (year.probabilities >= 0).all() and (np.diff(year.points) > 0).all()
     assert year.probabilities.sum() == pytest.approx(1, abs=1e-12)
