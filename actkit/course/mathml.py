@@ -16,6 +16,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 _REWRITES = [
     (r"\\(begin|end)\{(?:aligned|gathered)\}", r"\\\1{align*}"),
     (r"(?<=\d)\{,\}(?=\d)", r"\\text{,}"),
+    (r"(?<!')'''(?!')", "‴"),
 ]
 _BARS, _ACCENTS = {"¯", "―", "‾"}, {"^", "~"}
 _THIN = "0.167em"

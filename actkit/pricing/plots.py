@@ -50,7 +50,8 @@ def plot_effect(
     table, name, curved = effect(fit, variable, values, confidence)
     others = [column for column in table.index.names if column != name]
     exposure = table["exposure"].groupby(level=name, sort=False).sum(min_count=1)
-    curves = list(table.groupby(level=others, sort=False)) if others else [((), table)]
+    by = [table.index.get_level_values(level) for level in others]
+    curves = list(table.groupby(by, sort=False)) if others else [((), table)]
     x = exposure.index.to_numpy(float) if curved else np.arange(len(exposure))
     ax, shown = axes_or_new(ax), curves[: len(PALETTE)]
     for i, (key, rows) in enumerate(shown):
