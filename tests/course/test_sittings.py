@@ -20,13 +20,17 @@ def undefined(cells):
         names = {s.get_name() for s in scope.get_symbols() if s.is_global() and s.is_referenced()}
         return names.union(*map(used, scope.get_children()))
 
+    def assigned(scope):
+        return {s.get_name() for s in scope.get_symbols() if s.is_assigned() or s.is_imported()}
+
     for source in cells:
         scope = symtable.symtable(source, "cell", "exec")
         for statement in ast.parse(source).body:
             one = symtable.symtable(ast.unparse(statement), "cell", "exec")
             if isinstance(statement, ast.Assign):  # as in `x = x + 1`
-                missing |= used(symtable.symtable(ast.unparse(statement.value), "", "exec")) - known
-            known |= {s.get_name() for s in one.get_symbols() if s.is_assigned() or s.is_imported()}
+                value = symtable.symtable(ast.unparse(statement.value), "cell", "exec")
+                missing |= used(value) - assigned(value) - known  # a comprehension sets its own
+            known |= assigned(one)
         missing |= used(scope) - known
     return missing
 
